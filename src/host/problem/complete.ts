@@ -1,0 +1,100 @@
+// Fills the gaps of a statement, by putting each side's `exact` into the equation and the conditions.
+import { differentiate } from '../expression/differentiate.js';
+import { add, multiply, number, subtract, sum, variable, ZERO, type Expression } from '../expression/tree.js';
+import { AXIS_NAMES } from '../grid.js';
+import { refuse } from './check.js';
+import type { Condition, Field, Jumps, SideSpec, Spec, Wall } from './spec.js';
+import type { Datum, StatedCondition, StatedJumps, StatedSide, Statement } from './statement.js';
+import { NORMAL_NAMES, termOf } from './value.js';
+
+/** The components of a vector. */
+type Vector = readonly Expression[];
+
+const dot = (a: Vector, b: Vector): Expression => sum(a.map((entry, axis) => multiply(entry, b[axis])));
+const solutionOf = ({ exact }: StatedSide): Expression => exact?.expression ?? ZERO;
+
+/** beta grad u */
+function flux(side: StatedSide, dimension: number): Vector {
+  const { beta } = side;
+  const gradient = AXIS_NAMES.slice(0, dimension).map((axis) => differentiate(solutionOf(side), axis));
+  if ('expression' in beta) return gradient.map((entry) => multiply(beta.expression, entry));
+  const rows = beta.map((row) => row.map((entry) => entry.expression));
+  return rows.map((row) => dot(row, gradient));
+}
+
+/** n . beta grad u */
+const normalFlux = (side: StatedSide, normal: Vector): Expression => dot(normal, flux(side, normal.length));
+
+/** The datum as given, or else the formula, if all of the sides that it involves have an `exact`. */
+function fill(datum: Datum, sides: readonly StatedSide[], formula: () => Expression): Field {
+  if ('expression' in datum) return datum;
+  const lacking = sides.find((side) => !side.exact);
+  if (!lacking) return termOf(formula(), `${datum.path} (derived from exact)`);
+  if (datum.required)
+    refuse(datum.path, `needs a value, since there is no ${lacking.name}.exact to derive it from`);
+  return termOf(ZERO, datum.path);
+}
+
+/** f = -div(beta grad u) + kappa u */
+export function completeSource(side: StatedSide, dimension: number): Field {
+  return fill(side.f, [side], () => {
+    const divergence = sum(
+      flux(side, dimension).map((entry, axis) => differentiate(entry, AXIS_NAMES[axis])),
+    );
+    return subtract(multiply(side.kappa.expression, solutionOf(side)), divergence);
+  });
+}
+
+/** `normal` points out of the side. */
+function completeCondition(condition: StatedCondition, side: StatedSide, normal: Vector): Condition {
+  const g = fill(condition.g, [side], () => {
+    const u = solutionOf(side);
+    if (condition.kind === 'dirichlet') return u;
+    const alpha = condition.kind === 'robin' ? condition.alpha.expression : ZERO;
+    return add(normalFlux(side, normal), multiply(alpha, u));
+  });
+  return { ...condition, g };
+}
+
+/** `normal` points to the outside. */
+function completeJumps(jumps: StatedJumps, sides: readonly StatedSide[], normal: Vector): Jumps {
+  const [inside, outside] = sides;
+  const { resistance } = jumps;
+  const drop = (): Expression =>
+    resistance.constant === 0 ? ZERO : multiply(resistance.expression, normalFlux(inside, normal));
+  return {
+    ...jumps,
+    jump: fill(jumps.jump, sides, () => subtract(subtract(solutionOf(outside), solutionOf(inside)), drop())),
+    fluxJump: fill(jumps.fluxJump, sides, () =>
+      subtract(normalFlux(outside, normal), normalFlux(inside, normal)),
+    ),
+  };
+}
+
+function completeSide(side: StatedSide, { grid, walls }: Statement): SideSpec {
+  const wallAt = (axis: number, end: 0 | 1): Wall => {
+    const wall = walls[axis][end];
+    const normal = grid.cells.map((_, other) => number(other === axis ? 2 * end - 1 : 0));
+    return 'g' in wall ? completeCondition(wall, side, normal) : wall;
+  };
+  return {
+    ...side,
+    f: completeSource(side, grid.dimension),
+    walls: walls.map((_, axis) => [wallAt(axis, 0), wallAt(axis, 1)]),
+  };
+}
+
+export function complete(statement: Statement): Spec {
+  const { grid, geometry, sides, surface } = statement;
+  const spec = { grid, sides: sides.map((side) => completeSide(side, statement)) };
+  if (!surface) return spec;
+  const normal = NORMAL_NAMES.slice(0, grid.dimension).map(variable);
+  return {
+    ...spec,
+    geometry,
+    surface:
+      surface.kind === 'interface'
+        ? completeJumps(surface, sides, normal)
+        : completeCondition(surface, sides[0], normal),
+  };
+}

@@ -1,0 +1,17 @@
+/// <reference types="@webgpu/types" preserve="true" />
+export { createEngine, type Engine, type EngineOptions } from './host/engine.js';
+export type { Progress, Sample, Surface, SurfaceSide } from './host/method.js';
+export type { PlanOptions, SolveOptions } from './host/options.js';
+export type {
+  BoundaryCondition,
+  InterfaceCondition,
+  Problem,
+  ProblemData,
+  Shape,
+  Side,
+  Value,
+  WallCondition,
+} from './host/problem/problem.js';
+export type { Solution } from './host/solution.js';
+export { plan, solve, type Solver } from './host/solver.js';
+export { GreenfieldError, type ErrorCode } from './kernels/errors.js';
