@@ -61,3 +61,7 @@ export const axes = (text: string) => text.split(' ').map((word) => axis(word, N
 
 export const range = (first: number, last: number) =>
   Array.from({ length: last - first + 1 }, (_, i) => first + i);
+
+/** Matches a `GreenfieldError`. */
+export const failure = (code: string, message = /./) =>
+  expect.objectContaining({ name: 'GreenfieldError', code, message: expect.stringMatching(message) });

@@ -1,10 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { clear, update } from '../../src/kernels/vectors.js';
 import { backends } from '../backends.js';
-import { error, get, put, random, roundOff, scratch } from './helpers.js';
+import { error, failure, get, put, random, roundOff, scratch } from './helpers.js';
 import { axpy } from './oracles.js';
-
-const failure = (code: string) => expect.objectContaining({ name: 'GreenfieldError', code });
 
 describe.each(backends)('vectors on the $kind', ({ backend }) => {
   test.each([0, 1, 7, 1000, 2049 ** 2])('update and clear, length %d', async (length) => {
