@@ -1,9 +1,9 @@
 // Fills the gaps of a statement, by putting each side's `exact` into the equation and the conditions.
 import { differentiate } from '../expression/differentiate.js';
 import { add, multiply, number, subtract, sum, variable, ZERO, type Expression } from '../expression/tree.js';
-import { AXIS_NAMES } from '../grid.js';
+import { AXIS_NAMES, type Grid } from '../grid.js';
 import { refuse } from './check.js';
-import type { Condition, Field, Jumps, SideSpec, Spec, Wall } from './spec.js';
+import type { Condition, Field, Jumps, PointFunction, SideSpec, Spec, Wall } from './spec.js';
 import type { Datum, StatedCondition, StatedJumps, StatedSide, Statement } from './statement.js';
 import { NORMAL_NAMES, termOf } from './value.js';
 
@@ -35,14 +35,31 @@ function fill(datum: Datum, sides: readonly StatedSide[], formula: () => Express
   return termOf(ZERO, datum.path);
 }
 
+/** How far off a point its limit is taken, in cells. */
+const NUDGE = 2 ** -20;
+
+/**
+ * The Laplacian of r^3 is a multiple of r, but its formula gives 0/0 at r = 0, which is often a node.
+ * Where u is finite and the formula does not grow towards such a point, this takes its limit.
+ */
+function withLimits(formula: PointFunction, u: PointFunction, { spacing }: Grid): PointFunction {
+  const [dx, dy, dz = 0] = spacing.map((h) => NUDGE * h);
+  return (x, y, z) => {
+    const value = formula(x, y, z);
+    if (!Number.isNaN(value) || !Number.isFinite(u(x, y, z))) return value;
+    const near = formula(x + dx, y + dy, z + dz);
+    const far = formula(x + 2 * dx, y + 2 * dy, z + 2 * dz);
+    return Math.abs(near) <= 1.001 * Math.abs(far) ? 2 * near - far : NaN;
+  };
+}
+
 /** f = -div(beta grad u) + kappa u */
-export function completeSource(side: StatedSide, dimension: number): Field {
-  return fill(side.f, [side], () => {
-    const divergence = sum(
-      flux(side, dimension).map((entry, axis) => differentiate(entry, AXIS_NAMES[axis])),
-    );
-    return subtract(multiply(side.kappa.expression, solutionOf(side)), divergence);
+export function completeSource(side: StatedSide, grid: Grid): Field {
+  const f = fill(side.f, [side], () => {
+    const terms = flux(side, grid.dimension).map((entry, axis) => differentiate(entry, AXIS_NAMES[axis]));
+    return subtract(multiply(side.kappa.expression, solutionOf(side)), sum(terms));
   });
+  return side.exact && f !== side.f ? { ...f, at: withLimits(f.at, side.exact.at, grid) } : f;
 }
 
 /** `normal` points out of the side. */
@@ -79,7 +96,7 @@ function completeSide(side: StatedSide, { grid, walls }: Statement): SideSpec {
   };
   return {
     ...side,
-    f: completeSource(side, grid.dimension),
+    f: completeSource(side, grid),
     walls: walls.map((_, axis) => [wallAt(axis, 0), wallAt(axis, 1)]),
   };
 }

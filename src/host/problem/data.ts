@@ -46,9 +46,7 @@ export function withData(spec: ParsedSpec, data: unknown): Spec {
   return {
     ...spec,
     sides: spec.sides.map((side, index) =>
-      sides[index] === statement.sides[index]
-        ? side
-        : { ...side, f: completeSource(sides[index], grid.dimension) },
+      sides[index] === statement.sides[index] ? side : { ...side, f: completeSource(sides[index], grid) },
     ),
   };
 }

@@ -12,7 +12,7 @@ export interface Choices {
 
 export const SETTING_NAMES = ['method', 'order', 'tolerance'];
 
-const DEFAULT_TOLERANCE = 1e-10;
+export const DEFAULT_TOLERANCE = 1e-10;
 const MIN_TOLERANCE = 1e-14;
 
 /** Names that the interface reserves for methods which this release lacks. */

@@ -1,0 +1,21 @@
+import { readdirSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { inPackage, solveExample } from './command.js';
+
+const checks: Record<string, (summary: ReturnType<typeof solveExample>) => void> = {
+  // The flux out of the star is minus its area.
+  'star-torsion': ({ totalFlux }) =>
+    expect(totalFlux.inside).toBeCloseTo(-Math.PI * (0.7 ** 2 + 0.15 ** 2 / 2), 3),
+  'dielectric-cylinder': ({ error }) => expect(error.max).toBeLessThan(1e-5),
+  // C = 4 pi r
+  'sphere-capacitance': ({ totalFlux }) => expect(totalFlux.outside / (2 * Math.PI)).toBeCloseTo(1, 3),
+  // All the heat of the source, pi, leaves through the surface.
+  'cooling-kite': ({ totalFlux }) => expect(totalFlux.inside).toBeCloseTo(-Math.PI, 3),
+  'periodic-box': ({ error }) => expect(error.max).toBeLessThan(1e-5),
+};
+
+test.each(readdirSync(inPackage('examples')).map((file) => file.replace(/\.json$/, '')))('%s', (name) => {
+  const summary = solveExample(name);
+  expect(summary.warnings).toEqual([]);
+  checks[name](summary);
+});
