@@ -1,0 +1,139 @@
+import type { HostWorkspace, Vector } from '../backend.js';
+import { GreenfieldError } from '../errors.js';
+import { wholeLines, type Block } from './heap.js';
+import type { Runtime } from './runtime.js';
+import type { Job } from './team.js';
+import { kernelNames, layouts } from './wasm.generated.js';
+
+type Layouts = typeof layouts;
+
+/** Each thread's own room, within one allocation. */
+export type Scratch = Pick<Job, 'scratch' | 'scratchBytes'>;
+const NO_SCRATCH: Scratch = { scratch: 0, scratchBytes: 0 };
+
+/** The cost of a task, in nanoseconds: long beside claiming it, and short beside a job. */
+const TASK_COST = 25e3;
+
+/** How many items of the given cost make a task; a multiple of `multiple`. */
+export function batchSize(itemCost: number, multiple = 1): number {
+  return Math.ceil(TASK_COST / itemCost / multiple) * multiple;
+}
+
+class CpuVector implements Vector {
+  constructor(
+    readonly owner: CpuWorkspace,
+    readonly address: number,
+    readonly length: number,
+  ) {}
+}
+
+export class CpuWorkspace implements HostWorkspace {
+  readonly kind = 'cpu';
+  readonly epsilon = Number.EPSILON / 2;
+  readonly cheapReads = true;
+  private readonly blocks: Block[] = [];
+  private disposed = false;
+
+  constructor(private readonly runtime: Runtime) {
+    this.assertAlive();
+  }
+
+  vector(length: number): Vector {
+    return new CpuVector(this, this.allocate(8 * length, 'zeros'), length);
+  }
+
+  view(vector: Vector): Float64Array {
+    return new Float64Array(this.runtime.heap.memory.buffer, this.address(vector), vector.length);
+  }
+
+  write(vector: Vector, values: Float64Array, scale = 1): void {
+    copy(this.view(vector), values, scale);
+  }
+
+  async read(vector: Vector, out: Float64Array, scale = 1): Promise<void> {
+    copy(out, this.view(vector), scale);
+  }
+
+  dispose(): void {
+    this.disposed = true;
+    for (const block of this.blocks.splice(0)) this.runtime.heap.free(block);
+  }
+
+  // The rest is for the planners of kernels.
+
+  address(vector: Vector): number {
+    this.assertAlive();
+    if (!(vector instanceof CpuVector) || vector.owner.runtime !== this.runtime)
+      throw new TypeError('The vector belongs to another backend.');
+    vector.owner.assertAlive();
+    return vector.address;
+  }
+
+  /** Memory with `any` contents is not touched, so it costs nothing until it is used. */
+  allocate(bytes: number, contents: 'zeros' | 'any'): number {
+    this.assertAlive();
+    const block = this.runtime.heap.allocate(bytes, contents);
+    this.blocks.push(block);
+    return block.address;
+  }
+
+  /** Copies an array in, and returns its address. */
+  table(values: Float64Array | Int32Array): number {
+    const address = this.allocate(values.byteLength, 'any');
+    const Entries = values instanceof Int32Array ? Int32Array : Float64Array;
+    new Entries(this.runtime.heap.memory.buffer, address, values.length).set(values);
+    return address;
+  }
+
+  /** Makes an instance of one of the kernels' classes. Fields that are left out are 0, or null. */
+  record<Name extends keyof Layouts>(
+    name: Name,
+    fields: { [Field in keyof Layouts[Name]]?: number },
+  ): number {
+    const layout: [string, readonly [offset: number, bytes: number]][] = Object.entries(layouts[name]);
+    const size = layout.at(-1)![1][0] + 8;
+    const address = this.allocate(size, 'any');
+    const record = new DataView(this.runtime.heap.memory.buffer, address, size);
+    for (const [field, [offset, bytes]] of layout) {
+      const value = fields[field as keyof typeof fields] ?? 0;
+      if (bytes === 8) record.setFloat64(offset, value, true);
+      else record.setUint32(offset, value, true);
+    }
+    return address;
+  }
+
+  scratch(bytes: number): Scratch {
+    const scratchBytes = wholeLines(bytes);
+    return { scratch: this.allocate(scratchBytes * this.runtime.threads, 'any'), scratchBytes };
+  }
+
+  /** Plans `tasks` calls of a kernel, which together take about `cost` nanoseconds. */
+  job(
+    name: (typeof kernelNames)[number],
+    record: number,
+    tasks: number,
+    cost: number,
+    scratch = NO_SCRATCH,
+  ): (argument?: number) => void {
+    const job: Job = { kernel: kernelNames.indexOf(name), record, tasks, cost, ...scratch };
+    return (argument = 0) => {
+      this.assertAlive();
+      this.runtime.run(job, argument);
+    };
+  }
+
+  private assertAlive(): void {
+    if (this.disposed || this.runtime.disposed)
+      throw new GreenfieldError(
+        'disposed',
+        `the CPU ${this.disposed ? 'workspace' : 'backend'} was disposed of`,
+      );
+    if (this.runtime.team?.lost) throw new GreenfieldError('device', 'the CPU backend lost a worker thread');
+  }
+}
+
+function copy(to: Float64Array, from: Float64Array, scale: number): void {
+  if (to.length !== from.length) throw new RangeError(`Cannot copy ${from.length} values to ${to.length}.`);
+  if (scale === 1) to.set(from);
+  else for (let i = 0; i < to.length; i++) to[i] = scale * from[i];
+}

@@ -1,0 +1,42 @@
+// One tridiagonal matrix, solved along x on four rows at a time:
+//   y_j = gain_j f_j + link_j y_(j-1),   u_j = y_j + link_j u_(j+1).
+// The sweeps are bound by latency, so each link of the dependency chain spans two nodes.
+import { Axis } from './axis';
+import { CELL, add, both, collect, high, im, low, mul, pair, put, re, spread } from './simd';
+
+/** `factors` holds (gain, link) for each unknown. There are up to four rows, `step` bytes apart. */
+export function solveRows(x: Axis, factors: usize, row: usize, step: usize, rows: usize, tile: usize): void {
+  const a = row + 8 * x.first, count = x.last - x.first + 1, paired = (count & ~1) * 8;
+  const b = a + min(1, rows - 1) * step, c = a + min(2, rows - 1) * step, d = a + (rows - 1) * step;
+  let yr = both(0), yi = yr, w = factors, t = tile, i: usize = 0;
+  for (; i < paired; i += 16, w += 32, t += 2 * CELL) {
+    const p = pair(a + i), q = pair(b + i), r = pair(c + i), s = pair(d + i);
+    const gain0 = v128.load64_splat(w), link0 = v128.load64_splat(w, 8);
+    const gain1 = v128.load64_splat(w, 16), link1 = v128.load64_splat(w, 24), span = mul(link0, link1);
+    const gr = mul(gain0, low(p, q)), gi = mul(gain0, low(r, s));
+    put(t, add(gr, mul(link0, yr)), add(gi, mul(link0, yi)));
+    yr = add(add(mul(gain1, high(p, q)), mul(link1, gr)), mul(span, yr));
+    yi = add(add(mul(gain1, high(r, s)), mul(link1, gi)), mul(span, yi));
+    v128.store(t, yr, 32);
+    v128.store(t, yi, 48);
+  }
+  if (count & 1) {
+    const gain = v128.load64_splat(w), link = v128.load64_splat(w, 8);
+    yr = add(mul(gain, collect(a + i, b + i)), mul(link, yr));
+    yi = add(mul(gain, collect(c + i, d + i)), mul(link, yi));
+    spread(a + i, b + i, yr);
+    spread(c + i, d + i, yi);
+  } else yr = yi = both(0);
+  while (i > 0) {
+    i -= 16, w -= 32, t -= 2 * CELL;
+    const link0 = v128.load64_splat(w, 8), link1 = v128.load64_splat(w, 24), span = mul(link0, link1);
+    const nr = v128.load(t, 32), ni = v128.load(t, 48);
+    const zr = add(nr, mul(link1, yr)), zi = add(ni, mul(link1, yi));
+    yr = add(add(re(t), mul(link0, nr)), mul(span, yr));
+    yi = add(add(im(t), mul(link0, ni)), mul(span, yi));
+    v128.store(a + i, low(yr, zr));
+    v128.store(b + i, high(yr, zr));
+    v128.store(c + i, low(yi, zi));
+    v128.store(d + i, high(yi, zi));
+  }
+}
