@@ -40,3 +40,7 @@ export function forEachRow(grid: Grid, visit: (first: number, y: number, z: numb
 export function formatPoint(point: ArrayLike<number>): string {
   return `(${Array.from(point, (value) => Number(value.toPrecision(4))).join(', ')})`;
 }
+
+export function isOnWall(grid: Grid, node: number): boolean {
+  return grid.cells.some((cells, axis) => indexAlong(grid, node, axis) % cells === 0);
+}

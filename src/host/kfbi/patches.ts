@@ -1,0 +1,144 @@
+// The extension C is a polynomial on each patch of the surface, fitted to u and du/dn at its members.
+import { groupBy, thinOut } from '../geometry/neighbours.js';
+import { dot3 } from '../geometry/shape.js';
+import { Monomials } from '../linear/monomials.js';
+import type { Band } from './band.js';
+import type { Cloud } from './cloud.js';
+
+/** Patches lie closer where the surface turns: their metric is |dx|^2 + TURNING |dn|^2. */
+const TURNING = 9;
+/** A point of an opposite sheet is a member only where nothing else is near. */
+const OPPOSITE_PENALTY = 64;
+
+/**
+ * C is wanted at each slot of the band, and at each point along with its normal derivative. These
+ * entries, numbered in that order, are stored patch by patch in a "local" vector.
+ */
+export class Patches {
+  readonly count: number;
+  readonly monomials: Monomials;
+  /** The point at the middle of each patch, and the patch of each point. */
+  readonly centres: readonly number[];
+  readonly owners: Int32Array;
+  /** `memberCount` points to a patch, and the square roots of their weights in the fit. */
+  readonly memberCount: number;
+  readonly members: Int32Array;
+  readonly rootWeights: Float64Array;
+  /** Patch j holds entries[starts[j]..starts[j + 1]]; `places` is the inverse of `entries`. */
+  readonly starts: Int32Array;
+  readonly entries: Int32Array;
+  readonly places: Int32Array;
+  readonly cloud: Cloud;
+
+  constructor(
+    readonly band: Band,
+    degree: number,
+  ) {
+    const cloud = (this.cloud = band.cloud);
+    const flat = cloud.grid.dimension === 2;
+    this.monomials = new Monomials(cloud.grid.dimension, degree);
+    // A patch for each point saves iterations; in 3D that would cost too much memory.
+    ({ centres: this.centres, owners: this.owners } = cover(cloud, flat ? 0 : 2.5));
+    this.count = this.centres.length;
+
+    const wanted = flat ? degree + 3 : (degree + 1) * (degree + 2) + 4;
+    this.memberCount = Math.min(wanted, cloud.count);
+    this.members = new Int32Array(this.count * this.memberCount);
+    this.rootWeights = new Float64Array(this.members.length);
+    for (let patch = 0; patch < this.count; patch++)
+      this.enlist(patch, flat ? 0.7 * wanted : 0.75 * Math.sqrt(wanted));
+
+    const slotCount = band.nodes.length;
+    const patchOf = new Int32Array(slotCount + 2 * cloud.count);
+    band.feet.forEach((foot, slot) => (patchOf[slot] = this.owners[foot]));
+    patchOf.set(this.owners, slotCount);
+    patchOf.set(this.owners, slotCount + cloud.count);
+    ({ starts: this.starts, order: this.entries } = groupBy(patchOf, this.count));
+    this.places = new Int32Array(patchOf.length);
+    this.entries.forEach((entry, place) => (this.places[entry] = place));
+  }
+
+  /** The patch's monomials at 3-vector i of `places`. The array is reused, here and below. */
+  monomialsAt(patch: number, places: Float64Array, i: number): Float64Array {
+    const { points } = this.cloud;
+    const c = 3 * this.centres[patch];
+    return this.monomials.evaluate(
+      places[3 * i] - points[c],
+      places[3 * i + 1] - points[c + 1],
+      places[3 * i + 2] - points[c + 2],
+    );
+  }
+
+  /** The monomials' values at point `datum`, or their normal derivatives at point `datum - count`. */
+  cauchyRow(patch: number, datum: number): Float64Array {
+    const { points, normals, count } = this.cloud;
+    const values = this.monomialsAt(patch, points, datum % count);
+    return datum < count ? values : this.monomials.differentiate(normals, datum - count);
+  }
+
+  /** The Cauchy datum behind column m of a patch's fit: the members' values, then their derivatives. */
+  datum(patch: number, m: number): number {
+    const { memberCount } = this;
+    return this.members[patch * memberCount + (m % memberCount)] + (m < memberCount ? 0 : this.cloud.count);
+  }
+
+  /** The monomials' contribution to one place of the local vector. */
+  localRow(patch: number, place: number): Float64Array {
+    const { nodes } = this.band;
+    const entry = this.entries[place];
+    if (entry >= nodes.length) return this.cauchyRow(patch, entry - nodes.length);
+    return this.monomialsAt(patch, this.cloud.locate(nodes[entry]), 0);
+  }
+
+  /** Takes the nearest points as members; about `radius` should hold enough of them. */
+  private enlist(patch: number, radius: number): void {
+    const { cloud, memberCount } = this;
+    const { found, squares } = cloud.search;
+    const centre = this.centres[patch];
+    const members = this.members.subarray(patch * memberCount, (patch + 1) * memberCount);
+    const costs = this.rootWeights.subarray(patch * memberCount, (patch + 1) * memberCount);
+    for (const reach of [radius, 2 * radius]) {
+      costs.fill(Infinity);
+      members.fill(centre);
+      for (let m = cloud.search.around(cloud.points, centre, reach) - 1; m >= 0; m--) {
+        const cost = squares[m] + (cloud.opposite(centre, found[m]) ? OPPOSITE_PENALTY : 0);
+        let rank = memberCount;
+        for (; rank > 0 && costs[rank - 1] > cost; rank--)
+          if (rank < memberCount) {
+            costs[rank] = costs[rank - 1];
+            members[rank] = members[rank - 1];
+          }
+        if (rank === memberCount) continue;
+        costs[rank] = cost;
+        members[rank] = found[m];
+      }
+      if (costs[memberCount - 1] <= reach * reach) break;
+    }
+
+    const known = costs.findLastIndex(Number.isFinite) + 1;
+    if (known < (cloud.grid.dimension === 2 ? 5 : 14))
+      throw cloud.tooCoarse(centre, 'a part there is only a cell or two wide. Use more cells');
+    const widest = costs[known - 1];
+    for (let m = 0; m < memberCount; m++) costs[m] = Math.exp((-2 * costs[m]) / widest);
+  }
+}
+
+/** Centres about `spacing` apart, and the nearest of them to each point. */
+function cover(cloud: Cloud, spacing: number): { centres: number[]; owners: Int32Array } {
+  const { points, normals, search } = cloud;
+  const metric = (p: number, q: number, square: number): number =>
+    square + 2 * TURNING * (1 - dot3(normals, p, normals, q));
+  const centres = thinOut(points, search, spacing, (p, q, square) => metric(p, q, square) < spacing ** 2);
+  const owners = new Int32Array(cloud.count);
+  const nearest = new Float64Array(cloud.count).fill(Infinity);
+  centres.forEach((centre, patch) => {
+    for (let m = search.around(points, centre, spacing) - 1; m >= 0; m--) {
+      const p = search.found[m];
+      const distance = metric(centre, p, search.squares[m]);
+      if (distance >= nearest[p]) continue;
+      nearest[p] = distance;
+      owners[p] = patch;
+    }
+  });
+  return { centres, owners };
+}

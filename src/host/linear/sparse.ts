@@ -1,0 +1,74 @@
+// Building sparse matrices, and small products on the host.
+import type { SparseData } from '../../kernels/products.js';
+
+/** Collects a matrix row by row, in arrays that grow. */
+export class RowBuilder {
+  private readonly starts = [0];
+  private columns: Int32Array;
+  private values: Float64Array;
+  private count = 0;
+
+  constructor(expectedEntries = 64) {
+    this.columns = new Int32Array(expectedEntries);
+    this.values = new Float64Array(expectedEntries);
+  }
+
+  add(column: number, value: number): void {
+    if (value === 0) return;
+    if (this.count === this.columns.length) {
+      const { columns, values } = this;
+      this.columns = new Int32Array(2 * this.count + 1);
+      this.values = new Float64Array(2 * this.count + 1);
+      this.columns.set(columns);
+      this.values.set(values);
+    }
+    this.columns[this.count] = column;
+    this.values[this.count++] = value;
+  }
+
+  endRow(): void {
+    this.starts.push(this.count);
+  }
+
+  finish(): SparseData {
+    return {
+      starts: Int32Array.from(this.starts),
+      columns: this.columns.subarray(0, this.count),
+      values: this.values.subarray(0, this.count),
+    };
+  }
+}
+
+/** The matrix whose rows are the given dense vectors. */
+export function fromRows(rows: readonly Float64Array[]): SparseData {
+  const builder = new RowBuilder();
+  for (const row of rows) {
+    row.forEach((value, column) => builder.add(column, value));
+    builder.endRow();
+  }
+  return builder.finish();
+}
+
+/** y += scale A x */
+export function addProduct(
+  { starts, columns, values }: SparseData,
+  x: Float64Array,
+  y: Float64Array,
+  scale = 1,
+): void {
+  for (let row = 0; row + 1 < starts.length; row++) {
+    let sum = 0;
+    for (let m = starts[row]; m < starts[row + 1]; m++) sum += values[m] * x[columns[m]];
+    y[row] += scale * sum;
+  }
+}
+
+/** y += A^T x */
+export function addTransposedProduct(
+  { starts, columns, values }: SparseData,
+  x: Float64Array,
+  y: Float64Array,
+): void {
+  for (let row = 0; row + 1 < starts.length; row++)
+    for (let m = starts[row]; m < starts[row + 1]; m++) y[columns[m]] += values[m] * x[row];
+}
