@@ -3,6 +3,7 @@ import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import { disguise } from './scripts/assemblyscript.mjs';
 
 const COMMAND_LINE = ['src/cli.ts', 'src/host/cli/**'];
 
@@ -52,6 +53,14 @@ export default defineConfig(
   restrict(['src/shaders/**'], noNode, noCommandLine, noLayers('host', 'kernels')),
   restrict(COMMAND_LINE, noLayers(), noBackend),
 
-  // In AssemblyScript, == is the comparison.
-  { files: ['src/kernels/wasm/**'], rules: { eqeqeq: 'off' } },
+  {
+    files: ['src/kernels/wasm/**'],
+    languageOptions: {
+      parser: {
+        parseForESLint: (source, options) => typescript.parser.parseForESLint(disguise(source), options),
+      },
+    },
+    // In AssemblyScript, == is the comparison, and one statement may step several pointers.
+    rules: { eqeqeq: 'off', '@typescript-eslint/no-unused-expressions': 'off' },
+  },
 );

@@ -8,7 +8,7 @@ import { expected, isObject, readChoice, readObject, refuse } from './problem/ch
 export interface EngineOptions {
   /** `auto`, the default, takes a hardware GPU if there is one, and else the CPU. `gpu` never falls back. */
   readonly backend?: 'auto' | 'gpu' | 'cpu';
-  /** CPU threads. Default: one per core. */
+  /** CPU threads. Default: one per core, up to 8. */
   readonly threads?: number;
   /** A device of your own to solve on. It stays yours: `dispose` does not destroy it. */
   readonly device?: GPUDevice;

@@ -13,7 +13,7 @@ Solves -div(beta grad u) + kappa u = f, as the file describes it. The file - is 
   --order N          order of convergence, 2 or 4 (default)
   --cells N          cells along every axis, or along each: 256,128
   --tolerance T      algebraic error relative to the solution (default 1e-10)
-  --threads N        CPU threads (default: one per core)
+  --threads N        CPU threads (default: one per core, up to 8)
   --json             print the summary as one JSON object
   -h, --help         print this text
   -v, --version      print the version
