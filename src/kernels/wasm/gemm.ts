@@ -39,7 +39,7 @@ export function tiledGemm(job: Gemm, task: usize, panel: usize): void {
   const a = job.a, b = job.b, c = job.c, rows = job.rows, keep = job.keep;
   const panels = (job.columns + 3) / 4, panelEnd = panel + CELL * job.terms, along = a.column;
   for (let item = task * job.share, stop = min(item + job.share, job.items); item < stop; item++) {
-    const n = item / panels, j = 4 * (item % panels), width = min<usize>(4, job.columns - j);
+    const n = item / panels, j = (item % panels) * 4, width = min<usize>(4, job.columns - j);
     const b1 = min<usize>(1, width - 1) * b.column, b2 = min<usize>(2, width - 1) * b.column, b3 = (width - 1) * b.column;
     for (let cell = panel, at = b.first + n * b.batch + j * b.column; cell < panelEnd; cell += CELL, at += b.row)
       put(cell, collect(at, at + b1), collect(at + b2, at + b3));
