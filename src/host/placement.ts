@@ -54,6 +54,11 @@ export function place(spec: Spec, choices: Choices, cpu: Backend<HostWorkspace>,
     return { backend: (gpu ?? cpu).kind, plan, dispose };
   } catch (error) {
     dispose();
-    throw error;
+    if (!(error instanceof GreenfieldError && error.code === 'limit') || error.field) throw error;
+    throw new GreenfieldError(
+      'limit',
+      `${spec.grid.cells.join(' x ')} are too many: ${error.message}`,
+      'cells',
+    );
   }
 }

@@ -4,6 +4,7 @@ import { parseJson } from '../../src/host/formats/json.js';
 import { encodeNpy } from '../../src/host/formats/npy.js';
 import { encodePng } from '../../src/host/formats/png.js';
 import { decodeText } from '../../src/host/formats/text.js';
+import { makeGrid, nodePosition } from '../../src/host/grid.js';
 
 describe('problem files', () => {
   const text = '{\n  // The grid \u00d7\n  "cells": [4, 8,], /* more */\n  "f": "x/y",\n}\n';
@@ -50,32 +51,41 @@ test('.npy has an aligned header and the raw values', () => {
 });
 
 describe('.png', () => {
-  function picture(values: number[], cells: number[], spacing: number[]) {
-    const { width, height, data } = decode(encodePng(Float64Array.from(values), { cells, spacing }));
+  function picture(cells: number[], spacing: number[], u: (...point: number[]) => number) {
+    const grid = makeGrid(
+      cells,
+      cells.map(() => 0),
+      spacing,
+    );
+    const values = Float64Array.from({ length: grid.size }, (_, node) => u(...nodePosition(grid, node)));
+    const sample = (point: ArrayLike<number>) => ({ value: u(...Array.from(point)), gradient: [] });
+    const { width, height, data } = decode(encodePng({ values, grid, sample }));
     const pixel = (column: number, row: number) => [
       ...data.subarray(4 * (row * width + column)).subarray(0, 4),
     ];
-    return { width, height, pixel };
+    return { width, height, data, pixel };
   }
-  const [dark, bright] = [
-    [0x44, 0x01, 0x54, 0xff],
-    [0xfd, 0xe7, 0x25, 0xff],
-  ];
-  const rising = [0, 0, 0, 1, 1, 1, 2, 2, 2];
+  const dark = [0x44, 0x01, 0x54, 0xff];
+  const bright = [0xfd, 0xe7, 0x25, 0xff];
 
-  test('has y up, the proportions of the box, and holes where nothing is solved', () => {
-    const { width, height, pixel } = picture([...rising.slice(0, 8), NaN], [2, 2], [2, 1]);
+  test('has y up, and the proportions of the box', () => {
+    const { width, height, pixel } = picture([2, 2], [2, 1], (_, y) => y);
     expect([width, height]).toEqual([800, 400]);
-    expect([pixel(0, 399), pixel(0, 0), pixel(799, 0)]).toEqual([dark, bright, [0, 0, 0, 0]]);
+    expect([pixel(0, 399), pixel(0, 0)]).toEqual([dark, bright]);
+  });
+
+  test('is transparent past the surface, to the pixel, however coarse the grid', () => {
+    const { data } = picture([5, 5], [0.2, 0.2], (x, y) => (Math.hypot(x, y) < 0.9 ? 0 : NaN));
+    let misplaced = 0;
+    for (let pixel = 0; pixel < 800 * 800; pixel++) {
+      const depth = 0.9 * 800 - Math.hypot((pixel % 800) + 0.5, 799.5 - Math.floor(pixel / 800));
+      if (Math.abs(depth) > 1 && data[4 * pixel + 3] !== (depth > 0 ? 0xff : 0)) misplaced++;
+    }
+    expect(misplaced).toBe(0);
   });
 
   test('shows the middle plane in 3D', () => {
-    const flat = new Array(9).fill(7);
-    const { pixel } = picture([...flat, ...rising, ...flat], [2, 2, 2], [1, 1, 1]);
+    const { pixel } = picture([2, 2, 2], [1, 1, 1], (_, y, z) => (z === 1 ? y : 7));
     expect([pixel(0, 799), pixel(0, 0)]).toEqual([dark, bright]);
-  });
-
-  test('shows a constant', () => {
-    expect(picture(new Array(9).fill(0), [2, 2], [1, 1]).pixel(5, 5)[3]).toBe(0xff);
   });
 });

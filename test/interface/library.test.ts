@@ -1,6 +1,13 @@
 import { afterAll, describe, expect, test, vi } from 'vitest';
 import { Backends } from '../../src/host/engine.js';
-import { createEngine, plan, solve, type PlanOptions, type Problem } from '../../src/index.js';
+import {
+  createEngine,
+  GreenfieldError,
+  plan,
+  solve,
+  type PlanOptions,
+  type Problem,
+} from '../../src/index.js';
 import type { Backend, Workspace } from '../../src/kernels/backend.js';
 import { cpu, gpu } from '../backends.js';
 
@@ -32,7 +39,8 @@ describe('a solution', () => {
     expect([method, values[0]]).toEqual(['kfbi', NaN]);
     const near = (value: number) => expect.closeTo(value, 7);
     expect(sample([0.1, 0.2])).toEqual({ value: near(0.45), gradient: [near(-0.2), near(-0.4)] });
-    expect(surface?.inside?.totalFlux).toBeCloseTo(-2 * Math.PI, 3);
+    expect(surface?.inside?.fluxes).toHaveLength(surface?.weights.length ?? NaN);
+    for (const flux of surface?.inside?.fluxes ?? []) expect(flux).toEqual(near(-Math.SQRT2));
   });
 
   test('is NaN outside the box and the solved sides', async () => {
@@ -191,6 +199,17 @@ describe('the choice of backend', () => {
     const solution = await solve(cubic, await withGpu(true, 1e6, spoil));
     expect(solution).toMatchObject({ backend: 'cpu', warnings: [expect.stringContaining('reached')] });
     expect(solution.error?.max).toBeLessThan(1e-12);
+  });
+
+  test('a plan that runs out of memory blames the grid', async () => {
+    const exhaust = (workspace: Workspace) => {
+      workspace.vector = () => {
+        throw new GreenfieldError('limit', 'no room');
+      };
+    };
+    await expect(plan(cubic, await withGpu(false, 1e6, exhaust))).rejects.toThrow(
+      'cells: 8 x 6 are too many: no room',
+    );
   });
 
   test('a failed plan frees its workspaces', async () => {

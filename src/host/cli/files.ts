@@ -15,7 +15,7 @@ type Encoder = (solution: Solution) => Promise<Uint8Array[]>;
 
 const ENCODERS = new Map<string, Encoder>([
   ['.npy', async ({ values, grid }) => encodeNpy(values, grid.cells.map((count) => count + 1).reverse())],
-  ['.png', async ({ values, grid }) => [(await import('../formats/png.js')).encodePng(values, grid)]],
+  ['.png', async (solution) => [(await import('../formats/png.js')).encodePng(solution)]],
 ]);
 
 /** The system's words for a failed call, without the call. */
