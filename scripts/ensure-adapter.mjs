@@ -23,7 +23,8 @@ let result = probe();
 if (result.status !== 0 && existsSync('/usr/bin/apt-get')) {
   console.error('There is no WebGPU adapter. Installing chromium for its software one...');
   aptGet('update');
-  aptGet('install', '--no-install-recommends', 'chromium');
+  // Dawn uses the system's Vulkan loader, on which chromium does not depend.
+  aptGet('install', '--no-install-recommends', 'chromium', 'libvulkan1');
   result = probe();
 }
 if (result.status !== 0) {
