@@ -13,4 +13,4 @@ export function shared<B extends Backend>(kind: string, create: () => B | Promis
 
 export const cpu = shared('cpu', () => createCpuBackend({ threads: 2 }));
 export const gpu = shared('gpu', () => createGpuBackend());
-export const backends = [cpu, gpu];
+export const backends: { kind: string; backend: () => Promise<Backend> }[] = [cpu, gpu];

@@ -13,7 +13,8 @@ export const gemmShader = shader({
     fn run(item: u32) {
       let line = item / my.counts.x;
       let index = vec3u(item % my.counts.x, line % my.counts.y, line / my.counts.y);
-      let first = my.offsets.xyz + vec3u(dot(index, my.inA.xyz), dot(index, my.inB.xyz), dot(index, my.inC.xyz));
+      let steps = vec3u(dot(index, my.inA.xyz), dot(index, my.inB.xyz), dot(index, my.inC.xyz));
+      let first = my.offsets.xyz + steps;
       ${sumOf('a[first.x + i * my.inA.w] * b[first.y + i * my.inB.w]', '0u', 'my.counts.w')}
       if (my.keep == 1) { sum += c[first.z]; }
       c[first.z] = sum;

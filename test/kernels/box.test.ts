@@ -1,9 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { boxSolve, stencil } from '../../src/kernels/box.js';
+import type { Workspace } from '../../src/kernels/backend.js';
+import { boxSolve, stencil, type BoxOperator } from '../../src/kernels/box.js';
 import { backends } from '../backends.js';
 import { checkModes, checkSolve, operator } from './checks.js';
 import { ENDS, error, get, put, random, range, roundOff, scratch } from './helpers.js';
-import { apply, axpy, maskCopies, maskField, nodeCount, solve } from './oracles.js';
+import { apply, axpy, maskCopies, maskField, nodeCount, solve, sumOfModes } from './oracles.js';
 
 const pairs = ENDS.flatMap((x) => ENDS.map((y) => [x, y]));
 const triples = pairs.flatMap((pair) => ENDS.map((z) => [...pair, z]));
@@ -81,7 +82,7 @@ describe.each(backends)('box solve on the $kind', ({ backend }) => {
 });
 
 describe.each(backends)('stencil on the $kind', ({ backend }) => {
-  async function check(workspace, box, keep: 0 | 1) {
+  async function check(workspace: Workspace, box: BoxOperator, keep: 0 | 1) {
     const count = nodeCount(box.axes);
     const [x, y] = [random(count), random(count, 2)];
     const result = put(workspace, keep ? maskField(box.axes, y, NaN) : y.map(() => NaN));
@@ -121,6 +122,12 @@ describe.each(backends)('stencil on the $kind', ({ backend }) => {
     expect(error(await get(workspace, y), ones)).toBeLessThan(workspace.kind === 'gpu' ? 2e-6 : 1e-2);
   });
 
-  test('past 65,535 groups of 64', async () =>
-    check(await scratch(backend), operator('DN2048 PP2048', 1), 1));
+  test('past 65,535 groups of 64', async () => {
+    const workspace = await scratch(backend);
+    const box = operator('NN2048 NN2048', 1);
+    const { u, f } = sumOfModes(box, [[700, 3]]);
+    const y = workspace.vector(u.length);
+    stencil(workspace, box, 1, put(workspace, u), 0, y)();
+    expect(error(await get(workspace, y), f)).toBeLessThan(workspace.kind === 'gpu' ? 2e-6 : 1e-10);
+  });
 });

@@ -2,8 +2,6 @@ import { expect, onTestFinished } from 'vitest';
 import type { Backend, Vector, Workspace } from '../../src/kernels/backend.js';
 import type { Axis, End } from '../../src/kernels/box.js';
 
-export type Open = () => Promise<Backend>;
-
 /** A workspace that lasts for the current test. */
 export async function scratch<W extends Workspace>(backend: () => Promise<Backend<W>>) {
   const workspace = (await backend()).workspace();

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { krylovSpace } from '../../src/kernels/vectors.js';
+import type { Workspace } from '../../src/kernels/backend.js';
+import { krylovSpace, type KrylovSpace } from '../../src/kernels/vectors.js';
 import { backends } from '../backends.js';
 import { error, get, random, roundOff, scratch } from './helpers.js';
 import { axpy, dot, norm } from './oracles.js';
@@ -44,7 +45,7 @@ const convection = (x: Float64Array) =>
 const rotation = (x: Float64Array) => x.map((_, i) => x.at(i - 1)!);
 
 describe.each(backends)('Krylov space on the $kind', ({ backend }) => {
-  async function extend(workspace, space, count: number, operator) {
+  async function extend(workspace: Workspace, space: KrylovSpace, count: number, operator: typeof rotation) {
     workspace.write(space.image, operator(await get(workspace, space.direction)));
     space.extend(count);
   }
@@ -116,6 +117,12 @@ describe.each(backends)('Krylov space on the $kind', ({ backend }) => {
     for (const vector of [space.solution, space.residual, space.direction, space.log]) {
       expect((await get(workspace, vector)).every((value) => value === 0)).toBe(true);
     }
+  });
+
+  test('holds no more pairs than its capacity', async () => {
+    const space = krylovSpace(await scratch(backend), 4, 2);
+    expect(() => space.extend(2)).toThrow(RangeError);
+    expect(() => space.project(3)).toThrow(RangeError);
   });
 
   test('a norm of a million equal terms', async () => {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { blocks, sparse } from '../../src/kernels/products.js';
+import type { Workspace } from '../../src/kernels/backend.js';
+import { blocks, sparse, type Matrix } from '../../src/kernels/products.js';
 import { backends } from '../backends.js';
 import { error, get, put, random, range, roundOff, scratch } from './helpers.js';
 
@@ -14,9 +15,15 @@ const columnsIn = (size: number, count: number) =>
   Int32Array.from(random(count, 3), (value) => 1 + Math.floor(Math.abs(value) * (size - 2)));
 
 /** Row r of the product is `rows[r]`, and belongs at `targets[r]`. */
-async function check(workspace, matrix, x: Float64Array, rows: number[], targets = rows.map((_, r) => r)) {
+async function check(
+  workspace: Workspace,
+  matrix: Matrix,
+  x: Float64Array,
+  rows: number[],
+  targets = rows.map((_, r) => r),
+) {
   const input = put(workspace, x);
-  for (const keep of [0, 1]) {
+  for (const keep of [0, 1] as const) {
     const y = random(2 * rows.length + 3, 4);
     const expected = y.slice();
     targets.forEach((target, r) => {

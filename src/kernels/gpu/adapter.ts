@@ -1,4 +1,4 @@
-// Finds a WebGPU adapter: the platform's own, or in Node one from Dawn (npm `webgpu`).
+// Finds a WebGPU adapter, the platform's own or in Node one from Dawn (npm `webgpu`), and opens a device.
 import { GreenfieldError } from '../errors.js';
 import { hasNodeModules, importOnServer } from '../platform.js';
 
@@ -30,6 +30,10 @@ const BROWSER_FOLDERS = [
 
 /** Dawn crashes if an instance is collected before its devices, so these last as long as the process. */
 const instances = new Map<string, GPU>();
+
+/** SwiftShader crashes if the process exits under it. Destroying a device waits for its work. */
+const openDevices = new Set<GPUDevice>();
+const destroyAll = (): void => openDevices.forEach((device) => device.destroy());
 
 export function isSoftware(info: GPUAdapterInfo | undefined): boolean {
   return (
@@ -71,6 +75,21 @@ export async function findAdapter(software: boolean): Promise<GPUAdapter> {
     adapter ??
     missing(true, 'Install a graphics driver, or for a software adapter Chromium (apt install chromium)')
   );
+}
+
+/** A device with as much memory as the adapter offers. */
+export async function openDevice(adapter: GPUAdapter): Promise<GPUDevice> {
+  const { maxBufferSize, maxStorageBufferBindingSize, maxComputeWorkgroupStorageSize } = adapter.limits;
+  const requiredLimits = { maxBufferSize, maxStorageBufferBindingSize, maxComputeWorkgroupStorageSize };
+  const device = await adapter.requestDevice({ requiredLimits }).catch((cause: Error) => {
+    throw new GreenfieldError('device', `${adapterName(adapter.info)} gave no device: ${cause.message}`);
+  });
+  if (instances.size > 0) {
+    if (!process.listeners('exit').includes(destroyAll)) process.on('exit', destroyAll);
+    openDevices.add(device);
+    void device.lost.then(() => openDevices.delete(device));
+  }
+  return device;
 }
 
 /** Vulkan's loader takes its settings from the environment alone, so they are set there for a moment. */

@@ -1,6 +1,6 @@
 import type { Backend } from '../backend.js';
 import { GreenfieldError } from '../errors.js';
-import { adapterName, findAdapter, isSoftware } from './adapter.js';
+import { adapterName, findAdapter, isSoftware, openDevice } from './adapter.js';
 import { Pipelines } from './pipelines.js';
 import { GpuWorkspace } from './workspace.js';
 
@@ -38,20 +38,6 @@ export async function createGpuBackend({
     );
   }
   return new GpuBackend(device ?? (await openDevice(adapter!)), info, { owned: !device, tiled });
-}
-
-async function openDevice(adapter: GPUAdapter): Promise<GPUDevice> {
-  const { maxBufferSize, maxStorageBufferBindingSize, maxComputeWorkgroupStorageSize } = adapter.limits;
-  try {
-    return await adapter.requestDevice({
-      requiredLimits: { maxBufferSize, maxStorageBufferBindingSize, maxComputeWorkgroupStorageSize },
-    });
-  } catch (cause) {
-    throw new GreenfieldError(
-      'device',
-      `${adapterName(adapter.info)} gave no device: ${(cause as Error).message}`,
-    );
-  }
 }
 
 export class GpuBackend implements Backend<GpuWorkspace> {

@@ -95,13 +95,18 @@ export function gpuKrylovSpace(workspace: GpuWorkspace, size: number, capacity: 
     logNorms(3).slice(1),
   ];
 
+  function run(stages: Step[][], count: number, needed: number): void {
+    if (needed > capacity) throw new RangeError(`The Krylov space holds ${capacity} pairs, not ${needed}.`);
+    for (const steps of stages) steps[count]();
+  }
+
   return {
     residual,
     solution,
     direction,
     image,
     log,
-    project: (count) => projection.forEach((steps) => steps[count]()),
-    extend: (count) => extension.forEach((steps) => steps[count]()),
+    project: (count) => run(projection, count, count),
+    extend: (count) => run(extension, count, count + 1),
   };
 }
