@@ -1,6 +1,9 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { planBox } from '../../src/host/box/method.js';
+import { parseProblem } from '../../src/host/problem/parse.js';
 import { plan } from '../../src/index.js';
-import { random } from '../kernels/helpers.js';
+import { cpu as cpuBackend } from '../backends.js';
+import { random, scratch } from '../kernels/helpers.js';
 import { both, cpu, distance, gpu, largest, perAxis, walls } from './helpers.js';
 
 const BOX = [
@@ -66,6 +69,16 @@ test('Neumann data that disagree at a corner keep the order away from it', async
     values.push(sample([0.25, 0.5]).value);
   }
   expect(Math.log2((values[0] - values[1]) / (values[1] - values[2]))).toBeGreaterThan(3.7);
+});
+
+test('a nodal source with grounded walls costs one write and one read, and one field', async () => {
+  const host = await scratch(cpuBackend.backend);
+  const spec = parseProblem({ box: BOX, cells: 8, inside: { f: random(9 ** 3) } });
+  const planned = planBox(spec, { host, device: host, order: 2, tolerance: 1e-10 });
+  const spies = (['write', 'read', 'view', 'allocate'] as const).map((name) => vi.spyOn(host, name));
+  await planned.solve(spec, new Float64Array(9 ** 3), () => {});
+  // The write and the read take a view each.
+  expect(spies.map((spy) => spy.mock.calls.length)).toEqual([1, 1, 2, 0]);
 });
 
 describe.each(both)('$backend', ({ run, engine }) => {

@@ -170,6 +170,13 @@ test.each(['OO OO', 'DO OO', 'OO PP', 'OO OO OO', 'ON PP OO'])(
   },
 );
 
+test('the GPU reaches the tolerance in a channel with a tiny kappa, or says that it cannot', async () => {
+  const channel = (kappa: number) => noise('OO PP', [30, 25], kappa, 0);
+  const [onCpu, onGpu] = [await cpu.run(channel(1e-8)), await gpu.run(channel(1e-8))];
+  expect(distance(onGpu.values, onCpu.values)).toBeLessThan(1e-10);
+  await expect(gpu.run(channel(1e-30))).rejects.toMatchObject({ code: 'convergence', field: 'tolerance' });
+});
+
 describe.each(both)('$backend', ({ run }) => {
   const spike = (x: number, y: number, z: number) => (x === 0 && y === 0 && z === 0 ? 1 : 0);
   const cube = (dimension: number, half = 1) => Array.from({ length: dimension }, () => [-half, half]);
@@ -211,6 +218,17 @@ describe.each(both)('$backend', ({ run }) => {
       walls: walls('OO PP'),
     });
     expect(error!.max).toBeLessThan(1e-10);
+  });
+
+  test.each(['DO PP', 'NO DD'])('wall data decay into the half-space with walls %s', async (text) => {
+    const inside = { exact: 'exp(-pi*(x + 1))*sin(pi*y)' };
+    const problem = {
+      box: cube(2),
+      cells: 64,
+      inside,
+      walls: { ...walls(text), 'x-': walls(text, () => 'exact')['x-'] },
+    };
+    expect((await run(problem)).error!.max).toBeLessThan(1e-6);
   });
 
   test('warns of wall data that are cut off at an open wall', async () => {

@@ -14,45 +14,41 @@ export function netSource({ grid, beta, unit }: Box, mean: number): number {
   return grid.cells.reduce((net, cells, axis) => net * cells * grid.spacing[axis], (mean * beta) / unit ** 2);
 }
 
-/** The largest mean of the right side that quadrature error and round-off can explain. */
-export function explainableMean(box: Box, source: Float64Array, walls: Walls): number {
+/** Whether quadrature error and round-off can explain this mean of the right side. */
+export function isBalanced(box: Box, source: Float64Array, walls: Walls, mean: number): boolean {
   const { grid, ends, operator } = box;
   const orders = ends.map(([end]) => (end === 'periodic' ? PERIODIC_ORDER : operator.mass > 0 ? 4 : 2));
-  let bound = meanError(grid, orders, source);
+  let rest = Math.abs(mean);
   walls.forEach((pair, axis) =>
     pair.forEach((wall, side) => {
       if (wall.kind !== 'neumann' || wall.g.constant === 0) return;
       const scale = (operator.weights[axis] * grid.spacing[axis]) / (box.beta * grid.cells[axis]);
-      bound += meanError(
-        faceGrid(grid, axis),
-        without(orders, axis),
-        sampleWall(grid, wall.g, scale, axis, side),
-      );
+      const inflow = sampleWall(grid, wall.g, scale, axis, side);
+      rest = unexplained(rest, faceGrid(grid, axis), without(orders, axis), inflow);
     }),
   );
-  return bound;
+  return unexplained(rest, grid, orders, source) <= 0;
 }
 
 /**
- * Bounds the error of a mean by the mean size of the differences of the rule's order p, over 2^p.
- * That covers the error term of smooth data, and the half cell by which a jump may be misplaced.
+ * Takes from `rest`, while it is positive, a bound on the error of the data's mean: the mean size of
+ * the differences of the rule's order p, over 2^p. That covers the error term of smooth data, and
+ * the half cell by which a jump may be misplaced.
  */
-function meanError(grid: Grid, orders: readonly number[], data: Float64Array): number {
-  let bound = 1e-13 * maxNorm(data);
-  grid.cells.forEach((cells, axis) => {
+function unexplained(rest: number, grid: Grid, orders: readonly number[], data: Float64Array): number {
+  rest -= 1e-13 * maxNorm(data);
+  for (let axis = 0; axis < grid.dimension; axis++) {
+    const [cells, stride] = [grid.cells[axis], grid.strides[axis]];
     const order = Math.min(orders[axis], cells);
-    const weights = [2 ** -order];
-    for (let i = 0; i < order; i++) weights.push((-weights[i] * (order - i)) / (i + 1));
-    const stride = grid.strides[axis];
-    const windows = (cells + 1 - order) * stride;
-    let [sum, count] = [0, 0];
-    for (let first = 0; first < grid.size; first += (cells + 1) * stride, count += windows)
-      for (let node = first; node < first + windows; node++) {
+    const windows = (grid.size / (cells + 1)) * (cells + 1 - order);
+    const taps = new Float64Array(order + 1).fill(2 ** -order / windows);
+    for (let i = 0; i < order; i++) taps[i + 1] = (-taps[i] * (order - i)) / (i + 1);
+    for (let first = 0; first < grid.size; first += (cells + 1) * stride)
+      for (let node = first; node < first + (cells + 1 - order) * stride && rest > 0; node++) {
         let difference = 0;
-        for (let i = 0; i <= order; i++) difference += weights[i] * data[node + i * stride];
-        sum += Math.abs(difference);
+        for (let i = 0; i <= order; i++) difference += taps[i] * data[node + i * stride];
+        rest -= Math.abs(difference);
       }
-    bound += sum / count;
-  });
-  return bound;
+  }
+  return rest;
 }

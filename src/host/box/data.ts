@@ -1,7 +1,7 @@
 // The user's data at the nodes, checked.
 import { GreenfieldError } from '../../kernels/errors.js';
 import { forEachRow, formatPoint, indexAlong, nodePosition, type Grid } from '../grid.js';
-import type { Field, Medium } from '../problem/spec.js';
+import type { Field, Medium, PointFunction } from '../problem/spec.js';
 import { forEachOnFace } from './faces.js';
 
 /** The nodes at which `mask` equals `value`. */
@@ -32,17 +32,36 @@ export function constantOf(coefficient: Medium['beta']): number {
 
 /** out <- scale * field at the nodes. Given a region, only there, and zero elsewhere. */
 export function sampleField(grid: Grid, field: Field, scale: number, out: Float64Array, own?: Region): void {
-  const { at, constant, nodal } = field;
-  const [count, x0, hx] = [grid.cells[0] + 1, grid.origin[0], grid.spacing[0]];
-  forEachRow(grid, (first, y, z) => {
-    for (let i = 0, node = first; i < count; i++, node++) {
-      let value = 0;
-      if (!own || own.mask[node] === own.value)
-        value = nodal ? nodal[node] : (constant ?? at(x0 + i * hx, y, z));
-      if (!Number.isFinite(value)) throw notFinite(field, value, nodePosition(grid, node));
-      out[node] = scale * value;
-    }
-  });
+  const { nodal, constant } = field;
+  if (!nodal && constant !== undefined) out.fill(constant);
+  else if (!nodal) forEachRow(grid, (first, y, z) => evaluateRow(grid, field.at, first, y, z, out, own));
+  const values = nodal ?? out;
+  const culprit = scaleFinite(values, scale, out, own);
+  if (culprit >= 0) throw notFinite(field, values[culprit], nodePosition(grid, culprit));
+}
+
+function evaluateRow(
+  grid: Grid,
+  at: PointFunction,
+  first: number,
+  y: number,
+  z: number,
+  out: Float64Array,
+  own?: Region,
+): void {
+  const [cells, x0, hx] = [grid.cells[0], grid.origin[0], grid.spacing[0]];
+  for (let i = 0, node = first; i <= cells; i++, node++)
+    if (!own || own.mask[node] === own.value) out[node] = at(x0 + i * hx, y, z);
+}
+
+/** Stops at the first value in the region that is not finite, and returns its node; otherwise -1. */
+function scaleFinite(values: Float64Array, scale: number, out: Float64Array, own?: Region): number {
+  for (let node = 0; node < out.length; node++) {
+    const value = !own || own.mask[node] === own.value ? values[node] : 0;
+    if (!Number.isFinite(value)) return node;
+    out[node] = scale * value;
+  }
+  return -1;
 }
 
 /** scale * field on the lower (0) or upper (1) wall of an axis, in the order of `faceGrid`. */

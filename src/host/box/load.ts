@@ -33,9 +33,9 @@ interface Patch {
   readonly operator: BoxOperator;
 }
 
-/** One-sided differences, inwards: the first derivative on 0 to 4 nodes, and the third on 4. */
-const FIRST = [0, 1, 2, 3, 4].map((count) => lagrangeWeights(count, 0).slope);
-const THIRD = [-1, 3, -3, 1];
+/** One-sided differences, inwards, by the number of nodes: the first derivative, and the third. */
+const FIRST = [0, 1, 2, 3, 4, 5].map((count) => lagrangeWeights(count, 0).slope);
+const THIRD = [[], [], [], [], [-1, 3, -3, 1], [-2.5, 9, -12, 7, -1.5]];
 
 /**
  * Plans rhs <- M source + wall terms. One-sided differences of the source keep to `usable` nodes.
@@ -124,8 +124,8 @@ function correctEnds(
 ): void {
   const { grid, operator } = patch;
   const { cells, lower, upper } = operator.axes[axis];
-  const most = Math.min(4, cells + 1);
-  const taps = FIRST.map((slope, count) => slope.map((tap, i) => a * tap + (count === 4 ? b * THIRD[i] : 0)));
+  const most = Math.min(FIRST.length - 1, cells + 1);
+  const taps = FIRST.map((slope, count) => slope.map((tap, i) => a * tap + b * (THIRD[count][i] ?? 0)));
   [lower, upper].forEach((end, side) => {
     if (end !== 'neumann' || operator.mass === 0) return;
     const wall = wallOf(patch, axis);

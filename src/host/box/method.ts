@@ -5,7 +5,7 @@ import { sampleGrid } from '../linear/lagrange.js';
 import { mirror, refine, type Mirror, type Round } from '../linear/refine.js';
 import type { Context, Method, MethodPlan, Outcome, Progress } from '../method.js';
 import type { Field, SideSpec, Spec } from '../problem/spec.js';
-import { explainableMean, netSource } from './balance.js';
+import { isBalanced, netSource } from './balance.js';
 import { describeBox, planInverse, planLoad, planSubtract, type Box, type Lift } from './box.js';
 import { constantOf, sampleField } from './data.js';
 import { addConstant, centre, finiteOnWalls, maxNorm, trapezoidMean } from './sums.js';
@@ -50,7 +50,7 @@ class BoxPlan implements MethodPlan {
     const mean = this.splitsMean ? this.removeMean(this.ledger.residual) : 0;
     const imbalance = box.singular ? netSource(box, mean) : 0;
     const warnings = lift?.warnings ?? [];
-    if (imbalance !== 0 && Math.abs(mean) > explainableMean(box, this.view(this.field.host), side.walls))
+    if (imbalance !== 0 && !isBalanced(box, this.view(this.field.host), side.walls, mean))
       warnings.push(unbalanced(imbalance));
     const constant = box.singular || mean === 0 ? 0 : mean / box.operator.shift;
 
@@ -109,15 +109,23 @@ class BoxPlan implements MethodPlan {
 
   /** Reports the change relative to the solution, which is taken to be at least `least` in size. */
   private async laterRound(values: Float64Array, least: number): Promise<Round> {
+    const { device, host, tolerance } = this.context;
+    const gain = roundOffGain(this.box);
+    const reach = gain * host.epsilon;
+    if (reach > tolerance) {
+      const message = `with one open axis and this kappa, refinement reaches ${reach.toExponential(0)}, not ${tolerance}`;
+      throw new GreenfieldError('convergence', message, 'tolerance');
+    }
     const { residual, subtract } = this.ledger;
     subtract();
     if (this.splitsMean) this.removeMean(residual);
-    this.context.host.write(this.field.host, this.view(residual));
+    host.write(this.field.host, this.view(residual));
     await this.invert();
     const correction = this.view(this.field.host);
     for (let node = 0; node < values.length; node++) values[node] += correction[node];
     const change = maxNorm(correction);
-    return { change: change === 0 ? 0 : change / Math.max(maxNorm(values), least), size: 1, leftover: 0 };
+    const size = Math.max(maxNorm(values), least);
+    return { change: change === 0 ? 0 : change / size, size: 1, leftover: gain * device.epsilon };
   }
 
   /** field <- A^-1 field. Only a copy to the device needs a unit. Zero and NaN stay as they are. */
@@ -170,6 +178,16 @@ function dropLostShift(box: Box, epsilon: number): Box {
   const { axes, weights, shift } = box.operator;
   const lowest = Math.min(...axes.map(({ cells }, axis) => weights[axis] * (Math.PI / cells) ** 2));
   return shift > 10 * epsilon * lowest ? box : { ...box, operator: { ...box.operator, shift: 0 } };
+}
+
+/**
+ * With one open axis and no Dirichlet wall, the Green function holds a constant 1 / (2 sqrt(shift)),
+ * which magnifies the round-off in a residual.
+ */
+function roundOffGain({ ends, operator: { shift } }: Box): number {
+  const isChannel =
+    ends.filter((pair) => pair.includes('open')).length === 1 && !ends.flat().includes('dirichlet');
+  return isChannel && shift > 0 ? 10 / Math.sqrt(shift) : 0;
 }
 
 function unbalanced(imbalance: number): string {

@@ -12,26 +12,32 @@ export function addConstant(values: Float64Array, constant: number): void {
   for (let i = 0; i < values.length; i++) values[i] += constant;
 }
 
+function sum(values: Float64Array, start: number, end: number): number {
+  let total = 0;
+  for (let i = start; i < end; i++) total += values[i];
+  return total;
+}
+
 /** Shifts the values so that their plain mean is zero. */
 export function centre(values: Float64Array): void {
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i];
-  addConstant(values, -sum / values.length);
+  addConstant(values, -sum(values, 0, values.length) / values.length);
 }
 
 /**
- * The mean by the trapezoid rule, in which A is symmetric. Periodic copies are not read. The sums
- * nest, one axis inside the next, which keeps round-off small.
+ * The mean by the trapezoid rule, in which A is symmetric. Periodic copies are not read. Taking one
+ * axis at a time keeps round-off small.
  */
 export function trapezoidMean(grid: Grid, periodic: readonly boolean[], values: Float64Array): number {
-  const mean = (axis: number, first: number): number => {
-    const [cells, stride] = [grid.cells[axis], grid.strides[axis]];
-    const at = (i: number): number => (axis === 0 ? values[first + i] : mean(axis - 1, first + i * stride));
-    let sum = periodic[axis] ? at(0) : (at(0) + at(cells)) / 2;
-    for (let i = 1; i < cells; i++) sum += at(i);
-    return sum / cells;
-  };
-  return mean(grid.dimension - 1, 0);
+  const [mean] = grid.cells.reduce(
+    (lines, cells, axis) =>
+      new Float64Array(lines.length / (cells + 1)).map((_, line) => {
+        const first = line * (cells + 1);
+        const ends = periodic[axis] ? lines[first] : (lines[first] + lines[first + cells]) / 2;
+        return (ends + sum(lines, first + 1, first + cells)) / cells;
+      }),
+    values,
+  );
+  return mean;
 }
 
 /** Whether all the values on the walls are finite. */

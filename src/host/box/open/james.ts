@@ -45,7 +45,7 @@ export function planOpenSubtract(workspace: Workspace, box: Box, v: Vector, resi
   );
 }
 
-/** Turns the source at the wall nodes, of which only part is in the box, into the wall values that it causes. */
+/** Turns the source at the wall nodes, as far as it is in the box, into the wall values that it causes. */
 export function planOpenLoad(workspace: Workspace, box: Box, rhs: Vector): Step {
   const exterior = exteriorOf(workspace, box);
   return sequence(exterior.potentialsOfWallSource(rhs), exterior.storeWalls(0, rhs));
