@@ -12,7 +12,7 @@ import type { Step, Vector } from '../backend.js';
 import type { Axis, BoxOperator } from '../box.js';
 import { eigenvalue, unknowns } from '../modes.js';
 import { CELL } from './fft.js';
-import { expand, mix, splitLast, STENCIL_COST, stencilRecord, times, type Terms } from './stencil.js';
+import { expand, mix, splitLast, sliceStencil, STENCIL_COST, times, type Terms } from './stencil.js';
 import { axisRecord, planLine, TRANSFORM_COST, type Line } from './transform.js';
 import { CHUNK, planColumns, planRows } from './tridiagonal.js';
 import { Action } from './wasm.generated.js';
@@ -23,8 +23,8 @@ export { cpuStencil } from './stencil.js';
 /** Reduction multiplies round-off by the condition number of D. These bound it for one step, and two. */
 const SAFE_ONCE = 10;
 const SAFE_TWICE = 4;
-/** Columns in a task: wide enough for the hardware to prefetch, narrow enough to stay in the cache. */
-const STRIP = 16 * CHUNK;
+/** Columns in a task, at most: enough for the hardware to prefetch, few enough to stay in the cache. */
+const STRIP = 768;
 
 interface Stage {
   readonly record: number;
@@ -80,14 +80,20 @@ function planLevels(
 ): { levels: number[]; scratchBytes: number } {
   if (count === 0) return { levels: [], scratchBytes: 0 };
   const x = axisRecord(workspace, axes[0]);
-  const stencil = (centre: Terms, around: Terms): number => stencilRecord(workspace, x, centre, around);
+  const stencil = (centre: Terms, around: Terms): number => sliceStencil(workspace, x, centre, around);
   const rows = ([shift, coupling]: Terms): number => planRows(workspace, axes[0], shift, coupling);
-  const once = { gap: 1, reduction: stencil(d, c), recovery: stencil([1 / unit], c) };
+  const once = { gap: 1, reduction: stencil(d, c), recovery: stencil([1], times(unit, c)) };
   if (axes.length === 3) {
-    const { stages, scratchBytes } = planBox(workspace, axes.slice(0, 2), d, lines.slice(0, 1));
+    const { stages, scratchBytes } = planBox(
+      workspace,
+      axes.slice(0, 2),
+      times(unit, d),
+      lines.slice(0, 1),
+      true,
+    );
     return { levels: [workspace.record('Level', { ...once, planar: stages[0].record })], scratchBytes };
   }
-  const levels = [workspace.record('Level', { ...once, factor: rows(d) })];
+  const levels = [workspace.record('Level', { ...once, factor: rows(times(unit, d)) })];
   if (count === 2) {
     // After one step the diagonal is D^2 - 2 C^2 = (D + sqrt(2) C) (D - sqrt(2) C).
     const [plus, minus] = [Math.SQRT2, -Math.SQRT2].map((root) => mix(1, d, root, c));
@@ -97,8 +103,8 @@ function planLevels(
         gap: 2,
         inner: stencil(plus, []),
         reduction: stencil(minus, square),
-        recovery: stencil([1 / unit], square),
-        factor: rows(plus),
+        recovery: stencil([1], times(unit, square)),
+        factor: rows(times(unit, plus)),
         secondFactor: rows(minus),
       }),
     );
@@ -106,8 +112,14 @@ function planLevels(
   return { levels, scratchBytes: (axes[0].cells + 1) * CELL };
 }
 
-/** `lines` are the transforms along all axes but the last. */
-function planBox(workspace: CpuWorkspace, axes: readonly Axis[], terms: Terms, lines: readonly Line[]): Box {
+/** `lines` are the transforms along all axes but the last. A `nested` plan finds its walls cleared. */
+function planBox(
+  workspace: CpuWorkspace,
+  axes: readonly Axis[],
+  terms: Terms,
+  lines: readonly Line[],
+  nested = false,
+): Box {
   const last = axes.at(-1)!;
   const [within, coupling] = splitLast(terms);
   const diagonal = mix(1, within, 2, coupling);
@@ -149,19 +161,21 @@ function planBox(workspace: CpuWorkspace, axes: readonly Axis[], terms: Terms, l
   };
   const multiples = (step: number): number[] =>
     unknowns({ ...last, cells: last.cells / step }).map((k) => k * step);
+  const strips = Math.ceil(nodes / STRIP / workspace.threads) * workspace.threads;
+  const strip = Math.ceil(nodes / strips / CHUNK) * CHUNK;
   const transformCost = TRANSFORM_COST * lines.length;
   const walls = slices(Action.walls, [0, last.cells], 1, 8 / (axes[0].cells + 1));
   const recovery = (level: number, index: number) =>
     slices(Action.recover, [2 ** index, last.cells - 2 ** index], 2 * 2 ** index, transformCost, level);
   const schedule = [
-    walls,
+    ...(nested ? [] : [walls]),
     // The last step of reduction runs with the transform, while its slices are in the cache.
     ...(depth === 2 ? [slices(Action.reduce, multiples(2), 2, STENCIL_COST, levels[0])] : []),
     slices(Action.analyse, multiples(gap), gap, transformCost, levels.at(-1)),
-    { action: Action.solve, count: nodes, batch: STRIP, cost: nodes * kept.cells },
+    { action: Action.solve, count: nodes, batch: strip, cost: nodes * kept.cells },
     slices(Action.synthesise, multiples(gap), gap, transformCost),
     ...levels.map(recovery).reverse(),
-    walls,
+    ...(axes.some(({ lower }) => lower === 'periodic') ? [walls] : []),
   ];
   const stages: Stage[] = [];
   for (const { cost, ...fields } of schedule.reverse()) {

@@ -6,6 +6,7 @@ import { base64, kernelNames, memoryFlagsAt } from './wasm.generated.js';
 
 const MAX_PAGES = 65536;
 const SHARED_FLAG = 2;
+const SCALE = kernelNames.indexOf('scale');
 
 const modules = new Map<boolean, Promise<WebAssembly.Module>>();
 
@@ -43,12 +44,12 @@ export class Runtime {
   ) {}
 
   /** Without `spawn` there is one thread, and the memory is not shared. */
-  static async create(threads: number, spawn: Spawn | undefined): Promise<Runtime> {
+  static async create(threads: number, spawn: Spawn | undefined, patience?: number): Promise<Runtime> {
     const module = await compile(spawn !== undefined);
     const heap = createHeap(spawn !== undefined);
     const { exports } = await WebAssembly.instantiate(module, { env: { memory: heap.memory } });
     const kernels = kernelNames.map((name) => exports[name] as Kernel);
-    return new Runtime(heap, kernels, spawn && new Team(threads, spawn, module, heap));
+    return new Runtime(heap, kernels, spawn && new Team(threads, spawn, module, heap, patience));
   }
 
   get threads(): number {
@@ -59,6 +60,11 @@ export class Runtime {
     const kernel = this.kernels[job.kernel];
     if (this.team?.wants(job)) this.team.run(job, kernel, argument);
     else for (let task = 0; task < job.tasks; task++) kernel(job.record, task, job.scratch, argument);
+  }
+
+  /** Multiplies doubles in place, on this thread. */
+  scale(address: number, bytes: number, factor: number): void {
+    this.kernels[SCALE](address, address, bytes, factor);
   }
 
   dispose(): void {

@@ -28,19 +28,28 @@ export function splitLast(terms: Terms): [within: Terms, coupling: Terms] {
   return [terms.slice(0, terms.length / 2), terms.slice(terms.length / 2)];
 }
 
-/** centre u_k + around (u_(k-1) + u_(k+1) - pull u_k), on slices u_k whose rows lie along the axis `x`. */
-export function stencilRecord(
+function record(
   workspace: CpuWorkspace,
   x: number,
-  centre: Terms,
-  around: Terms,
-  { pull = 0, keep = 0 } = {},
+  [a, ax, ay, axy]: Terms,
+  [b, bx, by, bxy]: Terms,
+  options: { sums?: 1; keep?: 0 | 1 },
 ): number {
-  const [a, ax, ay, axy] = centre;
-  const [b, bx, by, bxy] = around;
   const deep = Number([ay, axy, by, bxy].some(Boolean));
   const mixed = Number([axy, bx, by, bxy].some(Boolean));
-  return workspace.record('Stencil', { a, ax, ay, axy, b, bx, by, bxy, pull, x, deep, mixed, keep });
+  return workspace.record('Stencil', { a, ax, ay, axy, b, bx, by, bxy, x, deep, mixed, ...options });
+}
+
+/** centre u_k + around (u_(k-1) + u_(k+1)), on slices u_k whose rows lie along the axis `x`. */
+export function sliceStencil(workspace: CpuWorkspace, x: number, centre: Terms, around: Terms): number {
+  // K is 2 less the sum of the neighbours.
+  const inSums = ([one = 0, kx = 0, ky = 0, kxy = 0]: Terms): Terms => [
+    one + 2 * (kx + ky) + 4 * kxy,
+    -(kx + 2 * kxy),
+    -(ky + 2 * kxy),
+    kxy,
+  ];
+  return record(workspace, x, inSums(centre), inSums(around), { sums: 1 });
 }
 
 export function cpuStencil(
@@ -55,13 +64,13 @@ export function cpuStencil(
   const axes = operator.axes.map((axis) => axisRecord(workspace, axis));
   const nodes = operator.axes[0].cells + 1;
   const batch = batchSize(STENCIL_COST * nodes);
-  const record = workspace.record('StencilJob', {
-    stencil: stencilRecord(workspace, axes[0], within, times(-1, coupling), { pull: 2, keep }),
+  const job = workspace.record('StencilJob', {
+    stencil: record(workspace, axes[0], within, coupling, { keep }),
     y: axes.length === 3 ? axes[1] : workspace.record('Axis', {}),
     z: axes.at(-1),
     source: workspace.address(x),
     target: workspace.address(y),
     batch,
   });
-  return workspace.job('stencil', record, Math.ceil(y.length / nodes / batch), STENCIL_COST * y.length);
+  return workspace.job('stencil', job, Math.ceil(y.length / nodes / batch), STENCIL_COST * y.length);
 }

@@ -47,11 +47,15 @@ export class CpuWorkspace implements HostWorkspace {
   }
 
   write(vector: Vector, values: Float64Array, scale = 1): void {
-    copy(this.view(vector), values, scale);
+    const entries = this.viewLike(vector, values);
+    // A copy and a SIMD pass are several times as fast as one loop in JavaScript.
+    entries.set(values);
+    if (scale !== 1) this.runtime.scale(entries.byteOffset, entries.byteLength, scale);
   }
 
   async read(vector: Vector, out: Float64Array, scale = 1): Promise<void> {
-    copy(out, this.view(vector), scale);
+    out.set(this.viewLike(vector, out));
+    if (scale !== 1) for (let i = 0; i < out.length; i++) out[i] *= scale;
   }
 
   dispose(): void {
@@ -60,6 +64,10 @@ export class CpuWorkspace implements HostWorkspace {
   }
 
   // The rest is for the planners of kernels.
+
+  get threads(): number {
+    return this.runtime.threads;
+  }
 
   address(vector: Vector): number {
     this.assertAlive();
@@ -104,7 +112,7 @@ export class CpuWorkspace implements HostWorkspace {
 
   scratch(bytes: number): Scratch {
     const scratchBytes = wholeLines(bytes);
-    return { scratch: this.allocate(scratchBytes * this.runtime.threads, 'any'), scratchBytes };
+    return { scratch: this.allocate(scratchBytes * this.threads, 'any'), scratchBytes };
   }
 
   /** Plans `tasks` calls of a kernel, which together take about `cost` nanoseconds. */
@@ -122,6 +130,12 @@ export class CpuWorkspace implements HostWorkspace {
     };
   }
 
+  private viewLike(vector: Vector, array: Float64Array): Float64Array {
+    if (array.length !== vector.length)
+      throw new RangeError(`An array of ${array.length} values does not match a vector of ${vector.length}.`);
+    return this.view(vector);
+  }
+
   private assertAlive(): void {
     if (this.disposed || this.runtime.disposed)
       throw new GreenfieldError(
@@ -130,10 +144,4 @@ export class CpuWorkspace implements HostWorkspace {
       );
     if (this.runtime.team?.lost) throw new GreenfieldError('device', 'the CPU backend lost a worker thread');
   }
-}
-
-function copy(to: Float64Array, from: Float64Array, scale: number): void {
-  if (to.length !== from.length) throw new RangeError(`Cannot copy ${from.length} values to ${to.length}.`);
-  if (scale === 1) to.set(from);
-  else for (let i = 0; i < to.length; i++) to[i] = scale * from[i];
 }

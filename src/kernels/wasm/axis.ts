@@ -1,9 +1,14 @@
 import { scale, zero } from './simd';
 
-export const enum End { dirichlet, neumann, periodic }
+export const enum End {
+  dirichlet,
+  neumann,
+  periodic,
+}
 
 /** Nodes 0..cells, of which first..last are unknowns. */
-@unmanaged export class Axis {
+@unmanaged
+export class Axis {
   cells: usize;
   lower: End;
   upper: End;
@@ -27,7 +32,8 @@ export const enum End { dirichlet, neumann, periodic }
 }
 
 /** Zeroes the Dirichlet nodes of a line, and its periodic copy unless `wrap`, which fills it. */
-@inline export function closeLine(axis: Axis, line: usize, stride: usize, wrap: bool): void {
+@inline
+export function closeLine(axis: Axis, line: usize, stride: usize, wrap: bool): void {
   if (axis.first > 0) store<f64>(line, 0);
   if (axis.last == axis.cells) return;
   store<f64>(line + axis.cells * stride, wrap && axis.upper == End.periodic ? load<f64>(line) : 0);

@@ -2,12 +2,13 @@
 // last axis, rows in 2D and planes in 3D. The tasks of one stage touch different slices, or columns.
 import { Axis, End, closeLine, closeSlices } from './axis';
 import { Columns, solveColumns } from './columns';
-import { solveRows } from './rows';
-import { scale, zero } from './simd';
+import { recoverRows, solveRows } from './rows';
+import { add, both, im, mul, put, re, scale, zero } from './simd';
 import { Stencil, stencilPlaneRow, stencilRow } from './stencil';
 import { Line, forward, inverse } from './transform';
 
-@unmanaged export class Box {
+@unmanaged
+export class Box {
   x: Line;
   /** Only in 3D. */
   y: Line | null;
@@ -21,7 +22,8 @@ import { Line, forward, inverse } from './transform';
 }
 
 /** One step of cyclic reduction, which eliminates the slices that are odd multiples of `gap`. */
-@unmanaged export class Level {
+@unmanaged
+export class Level {
   gap: usize;
   /** The right side of a kept slice is `reduction`, of the centre or of `inner` applied to it. */
   reduction: Stencil;
@@ -34,10 +36,18 @@ import { Line, forward, inverse } from './transform';
   planar: Stage | null;
 }
 
-export const enum Action { walls, reduce, analyse, solve, synthesise, recover }
+export const enum Action {
+  walls,
+  reduce,
+  analyse,
+  solve,
+  synthesise,
+  recover,
+}
 
 /** An action on `count` slices, first, first + step, ..., or on as many columns; `batch` to a task. */
-@unmanaged export class Stage {
+@unmanaged
+export class Stage {
   action: Action;
   box: Box;
   level: Level | null;
@@ -50,7 +60,10 @@ export const enum Action { walls, reduce, analyse, solve, synthesise, recover }
 
 /** Zeroes the Dirichlet nodes of slice k, and fills the periodic copies that come from it. */
 function walls(box: Box, field: usize, k: usize): void {
-  const x = box.x.axis, y = box.y, last = box.last, at = field + k * box.slice;
+  const x = box.x.axis,
+    y = box.y,
+    last = box.last,
+    at = field + k * box.slice;
   if (!last.isUnknown(k)) {
     if (last.upper != End.periodic) zero(at, box.slice);
     return;
@@ -62,15 +75,21 @@ function walls(box: Box, field: usize, k: usize): void {
 
 /** out <- the stencil of `centre` and the slices `gap` to either side of slice k. */
 function apply(box: Box, s: Stencil, out: usize, centre: usize, field: usize, k: usize, gap: usize): void {
-  const below = field + box.last.before(k, gap) * box.slice, above = field + box.last.after(k, gap) * box.slice;
+  const below = field + box.last.before(k, gap) * box.slice,
+    above = field + box.last.after(k, gap) * box.slice;
   const y = box.y;
-  if (y) for (let j = y.axis.first; j <= y.axis.last; j++) stencilPlaneRow(s, y.axis, j, out, centre, below, above);
+  if (y)
+    for (let j = y.axis.first; j <= y.axis.last; j++)
+      stencilPlaneRow(s, y.axis, j, out, centre, below, above);
   else stencilRow(s, out, centre, below, above);
 }
 
 /** Returns where the new right side is: a row is reduced in place, but a plane cannot be. */
 function reduce(box: Box, level: Level, field: usize, k: usize, scratch: usize): usize {
-  const at = field + k * box.slice, spare = scratch + box.spare, out = box.y ? spare : at, inner = level.inner;
+  const at = field + k * box.slice,
+    spare = scratch + box.spare,
+    out = box.y ? spare : at,
+    inner = level.inner;
   if (inner) {
     stencilRow(inner, spare, at, at, at);
     closeLine(box.x.axis, spare, 8, false);
@@ -79,15 +98,21 @@ function reduce(box: Box, level: Level, field: usize, k: usize, scratch: usize):
   return out;
 }
 
-/** Transforms a plane. Its columns go four abreast even over a wall, whose zeros do no harm. */
+/**
+ * Transforms a plane, rows first either way, since they stream it into the cache. Its columns go
+ * four abreast even over a wall, whose zeros do no harm.
+ */
 function transformPlane(box: Box, y: Line, plane: usize, source: usize, tile: usize, backwards: bool): void {
-  const x = box.x, pitch = box.pitch, top = y.axis.first * pitch, rows = y.axis.last - y.axis.first + 1;
+  const x = box.x,
+    pitch = box.pitch,
+    top = y.axis.first * pitch,
+    rows = y.axis.last - y.axis.first + 1;
   const left = plane + 8 * x.axis.first;
   const columns = min((x.axis.last - x.axis.first + 4) & ~3, x.axis.cells + 1 - x.axis.first);
   if (backwards) {
-    inverse(y, left, 8, columns, pitch, tile);
     inverse(x, plane + top, pitch, rows, 8, tile);
-    // Round-off leaks between the lines of a tile, and the recovery reads the wall.
+    inverse(y, left, 8, columns, pitch, tile);
+    // Round-off leaks between the lines of a tile.
     for (let row = plane; row < plane + box.slice; row += pitch) closeLine(x.axis, row, 8, false);
   } else {
     forward(x, plane + top, source + top, pitch, rows, 8, tile);
@@ -97,8 +122,13 @@ function transformPlane(box: Box, y: Line, plane: usize, source: usize, tile: us
 
 /** Does a stage's action on `count` slices from k on: one plane, or up to four rows. */
 function act(stage: Stage, field: usize, k: usize, count: usize, scratch: usize): void {
-  const box = stage.box, y = box.y, level = stage.level, at = field + k * box.slice;
-  const step = stage.step, apart = step * box.slice, end = k + count * step;
+  const box = stage.box,
+    y = box.y,
+    level = stage.level,
+    at = field + k * box.slice;
+  const step = stage.step,
+    apart = step * box.slice,
+    end = k + count * step;
   switch (stage.action) {
     case Action.walls:
       for (; k < end; k += step) walls(box, field, k);
@@ -122,11 +152,42 @@ function act(stage: Stage, field: usize, k: usize, count: usize, scratch: usize)
   }
 }
 
-function recover(box: Box, level: Level, field: usize, k: usize, step: usize, count: usize, scratch: usize): void {
-  const at = field + k * box.slice, apart = step * box.slice;
-  for (let i: usize = 0; i < count; i++)
-    apply(box, level.recovery, at + i * apart, at + i * apart, field, k + i * step, level.gap);
-  if (level.factor) solveRows(box.x.axis, level.factor, at, apart, count, scratch);
+/** slice <- slice + coupling (the slices `gap` bytes to either side) */
+function addNeighbours(slice: usize, gap: usize, bytes: usize, coupling: f64): void {
+  const c = both(coupling),
+    end = slice + bytes;
+  let at = slice;
+  for (; at + 32 <= end; at += 32) {
+    const below = at - gap,
+      above = at + gap;
+    put(at, add(re(at), mul(c, add(re(below), re(above)))), add(im(at), mul(c, add(im(below), im(above)))));
+  }
+  for (; at < end; at += 8)
+    store<f64>(at, load<f64>(at) + coupling * (load<f64>(at - gap) + load<f64>(at + gap)));
+}
+
+function recover(
+  box: Box,
+  level: Level,
+  field: usize,
+  k: usize,
+  step: usize,
+  count: usize,
+  scratch: usize,
+): void {
+  const at = field + k * box.slice,
+    apart = step * box.slice;
+  const s = level.recovery,
+    gap = level.gap * box.slice;
+  if (!s.mixed && !box.y && count == 4) {
+    recoverRows(box.x.axis, level.factor, at, gap, s.b, scratch);
+  } else {
+    for (let i: usize = 0, slice = at; i < count; i++, slice += apart) {
+      if (s.mixed) apply(box, s, slice, slice, field, k + i * step, level.gap);
+      else addNeighbours(slice, gap, box.slice, s.b);
+    }
+    if (level.factor) solveRows(box.x.axis, level.factor, at, apart, count, scratch);
+  }
   if (level.secondFactor) solveRows(box.x.axis, level.secondFactor, at, apart, count, scratch);
   runAll(level.planar, at, scratch);
 }

@@ -1,13 +1,14 @@
 // Once the slices are transformed, each mode is a column with its own equation along the last axis:
 // (shift + coupling K) u = f. A task solves a strip of neighbouring columns.
 import { Axis, End } from './axis';
-import { add, mul, pair, scale, word } from './simd';
+import { add, mul, scale, splat, word } from './simd';
 import { Line, forward, inverse } from './transform';
 
 /** Bytes of the columns whose pivots are stored together. */
 const CHUNK: usize = 128;
 
-@unmanaged export class Columns {
+@unmanaged
+export class Columns {
   axis: Axis;
   /** Bytes from one point of a column to the next. */
   stride: usize;
@@ -26,25 +27,41 @@ const CHUNK: usize = 128;
 }
 
 /** Down: here += coupling pivot other. Up: here = pivot (here + coupling other). */
-@inline function link(here: v128, other: v128, coupling: v128, pivot: v128, up: bool): v128 {
+@inline
+function link(here: v128, other: v128, coupling: v128, pivot: v128, up: bool): v128 {
   return up ? mul(pivot, add(here, mul(coupling, other))) : add(here, mul(mul(coupling, pivot), other));
 }
 
-@inline function linkPair(here: usize, other: usize, coupling: usize, pivot: usize, i: usize, up: bool): v128 {
-  return link(pair(here + i), pair(other + i), pair(coupling + i), pair(pivot + i), up);
+/** Eight columns. Constant offsets cost no instructions, so the loop is written out. */
+@inline
+function linkEight(u: usize, v: usize, c: usize, p: usize, up: bool): void {
+  v128.store(u, link(v128.load(u), v128.load(v), v128.load(c), v128.load(p), up));
+  v128.store(u, link(v128.load(u, 16), v128.load(v, 16), v128.load(c, 16), v128.load(p, 16), up), 16);
+  v128.store(u, link(v128.load(u, 32), v128.load(v, 32), v128.load(c, 32), v128.load(p, 32), up), 32);
+  v128.store(u, link(v128.load(u, 48), v128.load(v, 48), v128.load(c, 48), v128.load(p, 48), up), 48);
 }
 
 /** One step of a sweep, on bytes from..to of a slice, with pivot number j. */
-@inline function step(c: Columns, slice: usize, neighbour: usize, from: usize, to: usize, j: usize, up: bool): void {
-  const runs = c.runs, pivots = c.pivots, couplings = c.couplings;
+@inline
+function step(c: Columns, slice: usize, neighbour: usize, from: usize, to: usize, j: usize, up: bool): void {
+  const runs = c.runs,
+    pivots = c.pivots,
+    couplings = c.couplings;
   for (let at = from; at < to; at += CHUNK) {
     const pivot = pivots + CHUNK * min(word(runs, at / CHUNK) + j, word(runs, at / CHUNK + 1) - 1);
-    const here = slice + at, other = neighbour + at, coupling = couplings + at;
+    const here = slice + at,
+      other = neighbour + at,
+      coupling = couplings + at;
     if (at + CHUNK <= to) {
-      for (let i: usize = 0; i < CHUNK; i += 16) v128.store(here + i, linkPair(here, other, coupling, pivot, i, up));
+      linkEight(here, other, coupling, pivot, up);
+      linkEight(here + 64, other + 64, coupling + 64, pivot + 64, up);
     } else {
       for (let i: usize = 0; at + i < to; i += 8)
-        v128.store64_lane(here + i, linkPair(here, other, coupling, pivot, i, up), 0);
+        v128.store64_lane(
+          here + i,
+          link(splat(here + i), splat(other + i), splat(coupling + i), splat(pivot + i), up),
+          0,
+        );
     }
   }
 }
@@ -68,8 +85,12 @@ function removeMean(column: usize, stride: usize, cells: usize): void {
 
 /** Gaussian elimination. Halving the equation of a Neumann end makes the matrix symmetric. */
 function sweep(c: Columns, field: usize, from: usize, to: usize): void {
-  const axis = c.axis, stride = c.stride, steps = axis.last - axis.first, singular = c.singular && from == 0;
-  const top = field + axis.first * stride, bottom = field + axis.last * stride;
+  const axis = c.axis,
+    stride = c.stride,
+    steps = axis.last - axis.first,
+    singular = c.singular && from == 0;
+  const top = field + axis.first * stride,
+    bottom = field + axis.last * stride;
   if (singular) removeMean(field, stride, axis.cells);
   if (axis.lower == End.neumann) scale(top + from, top + from, to - from, 0.5);
   if (axis.upper == End.neumann) scale(bottom + from, bottom + from, to - from, 0.5);
@@ -82,10 +103,12 @@ function sweep(c: Columns, field: usize, from: usize, to: usize): void {
 /** Transforms, divides and transforms back, a chunk at a time so that it stays in the cache. */
 function diagonalise(c: Columns, line: Line, field: usize, from: usize, to: usize, tile: usize): void {
   for (let at = from; at < to; at += CHUNK) {
-    const end = min(at + CHUNK, to), count = (end - at) / 8;
+    const end = min(at + CHUNK, to),
+      count = (end - at) / 8;
     forward(line, field + at, field + at, 8, count, c.stride, tile);
     for (let k: usize = 0; k < c.axis.cells; k++) {
-      const eigenvalue = load<f64>(c.eigenvalues + 8 * k), slice = field + k * c.stride;
+      const eigenvalue = load<f64>(c.eigenvalues + 8 * k),
+        slice = field + k * c.stride;
       for (let i = at; i < end; i += 8) {
         const divisor = load<f64>(c.shifts + i) + eigenvalue * load<f64>(c.couplings + i);
         store<f64>(slice + i, divisor == 0 ? 0 : load<f64>(slice + i) / divisor);

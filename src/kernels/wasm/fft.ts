@@ -5,7 +5,8 @@ import { inIm, inRe, output, radix2, radix3, radix4, radix5, radixOdd } from './
 import { CELL, add, im, mul, put, putProduct, re, splat, sub, zero } from './simd';
 
 /** The DFT of a large prime, as a cyclic convolution of a smooth length (Bluestein). */
-@unmanaged export class Chirp {
+@unmanaged
+export class Chirp {
   length: usize;
   passes: Pass;
   /** (cos, sin) of pi s^2 / radix. */
@@ -15,7 +16,8 @@ import { CELL, add, im, mul, put, putProduct, re, splat, sub, zero } from './sim
 }
 
 /** Splits the blocks in bytes start..end of a tile into parts of `gap` bytes. */
-@unmanaged export class Pass {
+@unmanaged
+export class Pass {
   radix: usize;
   start: usize;
   end: usize;
@@ -29,10 +31,14 @@ import { CELL, add, im, mul, put, putProduct, re, splat, sub, zero } from './sim
 }
 
 function bluestein(a: usize, gap: usize, w: usize, back: bool, radix: usize, plan: Chirp, work: usize): void {
-  const bytes = plan.length * CELL, chirp = plan.chirp, spectrum = plan.spectrum;
+  const bytes = plan.length * CELL,
+    chirp = plan.chirp,
+    spectrum = plan.spectrum;
   put(work, re(a), im(a));
   for (let s: usize = 1; s < radix; s++) {
-    const r = re(a + s * gap), i = im(a + s * gap), c = chirp + 16 * s;
+    const r = re(a + s * gap),
+      i = im(a + s * gap),
+      c = chirp + 16 * s;
     putProduct(work + s * CELL, inRe(r, i, w, s, back), inIm(r, i, w, s, back), splat(c), splat(c + 8));
   }
   zero(work + radix * CELL, bytes - radix * CELL);
@@ -43,23 +49,34 @@ function bluestein(a: usize, gap: usize, w: usize, back: bool, radix: usize, pla
   evaluateTransposed(plan.passes, work, 0);
   put(a, re(work), im(work));
   for (let q: usize = 1; q < radix; q++) {
-    const at = work + bytes - q * CELL, r = re(at), i = im(at);
-    const cos = splat(chirp + 16 * q), sin = splat(chirp + 16 * q + 8);
+    const at = work + bytes - q * CELL,
+      r = re(at),
+      i = im(at);
+    const cos = splat(chirp + 16 * q),
+      sin = splat(chirp + 16 * q + 8);
     output(a + q * gap, sub(mul(r, cos), mul(i, sin)), add(mul(i, cos), mul(r, sin)), w, q, back);
   }
 }
 
 function splitByChirp(pass: Pass, tile: usize, work: usize, back: bool): void {
-  const radix = pass.radix, gap = pass.gap, end = tile + pass.end;
+  const radix = pass.radix,
+    gap = pass.gap,
+    end = tile + pass.end;
   for (let a = tile + pass.start, w = pass.twiddles; a < end; a += (radix - 1) * gap, w += 16 * (radix - 1))
     for (const stop = a + gap; a < stop; a += CELL) bluestein(a, gap, w, back, radix, pass.chirp!, work);
 }
 
-@inline function split4(pass: Pass, tile: usize, back: bool): void {
-  const gap = pass.gap, end = tile + pass.end;
+@inline
+function split4(pass: Pass, tile: usize, back: bool): void {
+  const gap = pass.gap,
+    end = tile + pass.end;
   for (let a = tile + pass.start, w = pass.twiddles; a < end; a += 3 * gap, w += 48) {
-    const c1 = v128.load64_splat(w), s1 = v128.load64_splat(w, 8), c2 = v128.load64_splat(w, 16);
-    const s2 = v128.load64_splat(w, 24), c3 = v128.load64_splat(w, 32), s3 = v128.load64_splat(w, 40);
+    const c1 = v128.load64_splat(w),
+      s1 = v128.load64_splat(w, 8),
+      c2 = v128.load64_splat(w, 16);
+    const s2 = v128.load64_splat(w, 24),
+      c3 = v128.load64_splat(w, 32),
+      s3 = v128.load64_splat(w, 40);
     const stop = a + gap;
     do {
       radix4(a, gap, c1, s1, c2, s2, c3, s3, back);
@@ -68,25 +85,30 @@ function splitByChirp(pass: Pass, tile: usize, work: usize, back: bool): void {
   }
 }
 
-@inline function splitBy(radix: usize, pass: Pass, tile: usize, work: usize, back: bool): void {
-  const gap = pass.gap, end = tile + pass.end;
+/** The `unrolled` radix is a constant, or 0 for the general butterfly. */
+@inline
+function splitBy(unrolled: usize, pass: Pass, tile: usize, work: usize, back: bool): void {
+  const radix = pass.radix,
+    gap = pass.gap,
+    end = tile + pass.end;
   for (let a = tile + pass.start, w = pass.twiddles; a < end; a += (radix - 1) * gap, w += 16 * (radix - 1)) {
     for (const stop = a + gap; a < stop; a += CELL) {
-      if (radix == 2) radix2(a, gap, w, back);
-      else if (radix == 3) radix3(a, gap, w, back);
-      else if (radix == 5) radix5(a, gap, w, back);
+      if (unrolled == 2) radix2(a, gap, w, back);
+      else if (unrolled == 3) radix3(a, gap, w, back);
+      else if (unrolled == 5) radix5(a, gap, w, back);
       else radixOdd(a, gap, w, back, radix, pass.roots, work);
     }
   }
 }
 
 /** Each constant radix compiles to a loop of its own. */
-@inline function split(pass: Pass, tile: usize, work: usize, back: bool): void {
+@inline
+function split(pass: Pass, tile: usize, work: usize, back: bool): void {
   if (pass.radix == 4) split4(pass, tile, back);
   else if (pass.radix == 2) splitBy(2, pass, tile, work, back);
   else if (pass.radix == 3) splitBy(3, pass, tile, work, back);
   else if (pass.radix == 5) splitBy(5, pass, tile, work, back);
-  else splitBy(pass.radix, pass, tile, work, back);
+  else splitBy(0, pass, tile, work, back);
 }
 
 /** Coefficients to values. */

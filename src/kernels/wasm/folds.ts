@@ -8,10 +8,19 @@ import { CELL, add, both, im, mul, put, re, scaleCell, sub, twice } from './simd
  * Folds nodes 0..2m about the middle. The part that holds the even modes is the same problem on
  * 0..m; the rest becomes a polynomial modulo z^m - i in m..2m - 1. Here m counts bytes.
  */
-@inline export function fold(tile: usize, m: usize, sines: bool): void {
+@inline
+export function fold(tile: usize, m: usize, sines: bool): void {
   for (let a = tile + CELL, b = tile + m - CELL; a <= b; a += CELL, b -= CELL) {
-    const c = a + m, d = b + m;
-    const ar = re(a), ai = im(a), br = re(b), bi = im(b), cr = re(c), ci = im(c), dr = re(d), di = im(d);
+    const c = a + m,
+      d = b + m;
+    const ar = re(a),
+      ai = im(a),
+      br = re(b),
+      bi = im(b),
+      cr = re(c),
+      ci = im(c),
+      dr = re(d),
+      di = im(d);
     if (sines) {
       put(a, sub(ar, dr), sub(ai, di));
       put(b, sub(br, cr), sub(bi, ci));
@@ -19,18 +28,32 @@ import { CELL, add, both, im, mul, put, re, scaleCell, sub, twice } from './simd
       put(a, add(ar, dr), add(ai, di));
       put(b, add(br, cr), add(bi, ci));
     }
-    const pr = sines ? add(br, cr) : sub(ar, dr), pi = sines ? add(bi, ci) : sub(ai, di);
-    const qr = sines ? add(ar, dr) : sub(br, cr), qi = sines ? add(ai, di) : sub(bi, ci);
+    const pr = sines ? add(br, cr) : sub(ar, dr),
+      pi = sines ? add(bi, ci) : sub(ai, di);
+    const qr = sines ? add(ar, dr) : sub(br, cr),
+      qi = sines ? add(ai, di) : sub(bi, ci);
     put(c, add(pr, qi), sub(pi, qr));
     put(d, add(qr, pi), sub(qi, pr));
   }
 }
 
-@inline export function foldTransposed(tile: usize, m: usize, sines: bool): void {
+@inline
+export function foldTransposed(tile: usize, m: usize, sines: bool): void {
   for (let a = tile + CELL, b = tile + m - CELL; a <= b; a += CELL, b -= CELL) {
-    const c = a + m, d = b + m;
-    const ar = re(a), ai = im(a), br = re(b), bi = im(b), cr = re(c), ci = im(c), dr = re(d), di = im(d);
-    const pr = add(cr, di), pi = sub(ci, dr), qr = add(dr, ci), qi = sub(di, cr);
+    const c = a + m,
+      d = b + m;
+    const ar = re(a),
+      ai = im(a),
+      br = re(b),
+      bi = im(b),
+      cr = re(c),
+      ci = im(c),
+      dr = re(d),
+      di = im(d);
+    const pr = add(cr, di),
+      pi = sub(ci, dr),
+      qr = add(dr, ci),
+      qi = sub(di, cr);
     if (sines) {
       put(a, add(qr, ar), add(qi, ai));
       put(d, sub(qr, ar), sub(qi, ai));
@@ -46,15 +69,23 @@ import { CELL, add, both, im, mul, put, re, scaleCell, sub, twice } from './simd
 }
 
 /** The rest of a fold of cosines: its ends and middle. The last node stays in one place, `end`. */
-@inline export function foldEnds(first: usize, middle: usize, end: usize): void {
-  const ar = re(first), ai = im(first), br = re(end), bi = im(end);
+@inline
+export function foldEnds(first: usize, middle: usize, end: usize): void {
+  const ar = re(first),
+    ai = im(first),
+    br = re(end),
+    bi = im(end);
   put(end, re(middle), im(middle));
   put(first, add(ar, br), add(ai, bi));
   put(middle, twice(sub(ar, br)), twice(sub(ai, bi)));
 }
 
-@inline export function foldEndsTransposed(first: usize, middle: usize, end: usize): void {
-  const ar = re(first), ai = im(first), br = twice(re(middle)), bi = twice(im(middle));
+@inline
+export function foldEndsTransposed(first: usize, middle: usize, end: usize): void {
+  const ar = re(first),
+    ai = im(first),
+    br = twice(re(middle)),
+    bi = twice(im(middle));
   put(middle, re(end), im(end));
   put(first, add(ar, br), add(ai, bi));
   put(end, sub(ar, br), sub(ai, bi));
@@ -64,7 +95,8 @@ import { CELL, add, both, im, mul, put, re, scaleCell, sub, twice } from './simd
  * Makes a polynomial of what folding leaves, in the first `bytes` of a tile:
  * c_j = alpha x_j + beta x_(n-j), and c_0 is twice the node at `constant`.
  */
-@unmanaged export class Twist {
+@unmanaged
+export class Twist {
   alphaRe: f64;
   alphaIm: f64;
   betaRe: f64;
@@ -76,9 +108,15 @@ import { CELL, add, both, im, mul, put, re, scaleCell, sub, twice } from './simd
 export function twist(t: Twist, tile: usize, transposed: bool): void {
   if (transposed) scaleCell(tile + t.constant, tile, 2);
   else scaleCell(tile, tile + t.constant, 2);
-  const pr = both(t.alphaRe), pi = both(t.alphaIm), qr = both(t.betaRe), qi = both(t.betaIm);
+  const pr = both(t.alphaRe),
+    pi = both(t.alphaIm),
+    qr = both(t.betaRe),
+    qi = both(t.betaIm);
   for (let a = tile + CELL, b = tile + t.bytes - CELL; a <= b; a += CELL, b -= CELL) {
-    const ar = re(a), ai = im(a), br = re(b), bi = im(b);
+    const ar = re(a),
+      ai = im(a),
+      br = re(b),
+      bi = im(b);
     put(
       a,
       add(sub(mul(pr, ar), mul(pi, ai)), sub(mul(qr, br), mul(qi, bi))),

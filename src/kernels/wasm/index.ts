@@ -5,6 +5,7 @@ export { boxStage } from './box';
 export { prepareChirp } from './fft';
 export { smallGemm, tiledGemm } from './gemm';
 export { blocks, sparse } from './products';
+export { scale } from './simd';
 export { stencil } from './stencil';
 export { transform } from './transform';
 export { clear, combine, dots, update } from './vectors';

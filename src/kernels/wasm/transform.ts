@@ -6,7 +6,8 @@ import { CELL, scaleCell, zero } from './simd';
 import { gather, scatter } from './tiles';
 
 /** The transform along one axis. Offsets count bytes from the start of the tile. */
-@unmanaged export class Line {
+@unmanaged
+export class Line {
   axis: Axis;
   /** Where node 0 is. The odd count that folding leaves is mirrored into the room before it. */
   origin: usize;
@@ -23,7 +24,10 @@ import { gather, scatter } from './tiles';
 
 /** Replaces the nodes x_j by 2 sum_j x_j mode(k, j), with trapezoidal weights, up to order and sign. */
 function analyse(line: Line, tile: usize): void {
-  const axis = line.axis, nodes = tile + line.origin, bytes = axis.cells * CELL, end = nodes + bytes;
+  const axis = line.axis,
+    nodes = tile + line.origin,
+    bytes = axis.cells * CELL,
+    end = nodes + bytes;
   zero(tile, line.origin + axis.first * CELL);
   if (axis.lower == End.neumann) scaleCell(nodes, nodes, 0.5);
   if (axis.upper == End.neumann) scaleCell(end, end, 0.5);
@@ -41,7 +45,9 @@ function analyse(line: Line, tile: usize): void {
 }
 
 function synthesise(line: Line, tile: usize): void {
-  const axis = line.axis, nodes = tile + line.origin, bytes = axis.cells * CELL;
+  const axis = line.axis,
+    nodes = tile + line.origin,
+    bytes = axis.cells * CELL;
   evaluateTransposed(line.passes, tile, tile + line.work);
   if (line.twist) twist(line.twist!, tile, true);
   for (let m = line.folded; m < bytes; m *= 2) {
@@ -57,9 +63,16 @@ function synthesise(line: Line, tile: usize): void {
 
 /** Transforms `count` lines that start `step` bytes apart. Only unknowns are read and written. */
 export function forward(
-  line: Line, to: usize, from: usize, step: usize, count: usize, stride: usize, tile: usize,
+  line: Line,
+  to: usize,
+  from: usize,
+  step: usize,
+  count: usize,
+  stride: usize,
+  tile: usize,
 ): void {
-  const first = line.axis.first, last = line.axis.last;
+  const first = line.axis.first,
+    last = line.axis.last;
   for (let l: usize = 0; l < count; l += 4) {
     const lines = min<usize>(4, count - l);
     gather(tile + line.origin, from + l * step, step, lines, stride, first, last, 0, 0, false);
@@ -69,7 +82,8 @@ export function forward(
 }
 
 export function inverse(line: Line, at: usize, step: usize, count: usize, stride: usize, tile: usize): void {
-  const first = line.axis.first, last = line.axis.last;
+  const first = line.axis.first,
+    last = line.axis.last;
   for (let l: usize = 0; l < count; l += 4) {
     const lines = min<usize>(4, count - l);
     zero(tile, 2 * line.origin); // Half of the mirrored polynomial's roots stand for no mode.
@@ -80,7 +94,8 @@ export function inverse(line: Line, at: usize, step: usize, count: usize, stride
 }
 
 /** Groups of `count` lines, `step` bytes apart within a group. A task is part of one group. */
-@unmanaged export class TransformJob {
+@unmanaged
+export class TransformJob {
   line: Line;
   field: usize;
   stride: usize;
@@ -91,8 +106,12 @@ export function inverse(line: Line, at: usize, step: usize, count: usize, stride
 }
 
 export function transform(job: TransformJob, task: usize, tile: usize): void {
-  const line = job.line, step = job.step, stride = job.stride, parts = (job.count + job.batch - 1) / job.batch;
-  const first = (task % parts) * job.batch, count = min(job.batch, job.count - first);
+  const line = job.line,
+    step = job.step,
+    stride = job.stride,
+    parts = (job.count + job.batch - 1) / job.batch;
+  const first = (task % parts) * job.batch,
+    count = min(job.batch, job.count - first);
   const at = job.field + (task / parts) * (line.axis.cells + 1) * stride + first * step;
   if (job.backwards) inverse(line, at, step, count, stride, tile);
   else forward(line, at, at, step, count, stride, tile);

@@ -2,7 +2,8 @@
 import { add, both, mul, pair, scale, total, zero } from './simd';
 
 /** y <- scale x + keep y */
-@unmanaged export class Update {
+@unmanaged
+export class Update {
   x: usize;
   y: usize;
   bytes: usize;
@@ -12,7 +13,8 @@ import { add, both, mul, pair, scale, total, zero } from './simd';
 }
 
 /** Vectors b_j, `stride` bytes apart, and one more, x. */
-@unmanaged export class Basis {
+@unmanaged
+export class Basis {
   vectors: usize;
   stride: usize;
   x: usize;
@@ -30,8 +32,10 @@ function accumulate(y: usize, x: usize, bytes: usize, a: f64): void {
 }
 
 /** Four sums run side by side, to hide the latency of an addition. */
-@inline export function dot(x: usize, y: usize, bytes: usize): f64 {
-  let even = both(0), odd = even;
+@inline
+export function dot(x: usize, y: usize, bytes: usize): f64 {
+  let even = both(0),
+    odd = even;
   const end = x + bytes;
   for (; x + 32 <= end; x += 32, y += 32) {
     even = add(even, mul(v128.load(x), v128.load(y)));
@@ -39,7 +43,7 @@ function accumulate(y: usize, x: usize, bytes: usize, a: f64): void {
   }
   if (bytes & 16) {
     even = add(even, mul(pair(x), pair(y)));
-    x += 16, y += 16;
+    ((x += 16), (y += 16));
   }
   if (bytes & 8) odd = add(odd, mul(v128.load64_zero(x), v128.load64_zero(y)));
   return total(add(even, odd));
@@ -51,21 +55,27 @@ export function clear(job: Update, task: usize): void {
 }
 
 export function update(job: Update, task: usize): void {
-  const at = task * job.chunk, bytes = min(job.chunk, job.bytes - at);
+  const at = task * job.chunk,
+    bytes = min(job.chunk, job.bytes - at);
   if (job.keep) accumulate(job.y + at, job.x + at, bytes, job.scale);
   else scale(job.y + at, job.x + at, bytes, job.scale);
 }
 
 /** numbers[task count + j] <- this chunk's share of b_j . x */
 export function dots(job: Basis, task: usize, _scratch: usize, count: usize): void {
-  const at = task * job.chunk, bytes = min(job.chunk, job.bytes - at);
+  const at = task * job.chunk,
+    bytes = min(job.chunk, job.bytes - at);
   for (let j: usize = 0; j < count; j++)
-    store<f64>(job.numbers + 8 * (task * count + j), dot(job.vectors + j * job.stride + at, job.x + at, bytes));
+    store<f64>(
+      job.numbers + 8 * (task * count + j),
+      dot(job.vectors + j * job.stride + at, job.x + at, bytes),
+    );
 }
 
 /** x <- x + sum numbers[j] b_j */
 export function combine(job: Basis, task: usize, _scratch: usize, count: usize): void {
-  const at = task * job.chunk, bytes = min(job.chunk, job.bytes - at);
+  const at = task * job.chunk,
+    bytes = min(job.chunk, job.bytes - at);
   for (let j: usize = 0; j < count; j++)
     accumulate(job.x + at, job.vectors + j * job.stride + at, bytes, load<f64>(job.numbers + 8 * j));
 }
