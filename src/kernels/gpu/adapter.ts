@@ -9,7 +9,7 @@ const FAST: GPURequestAdapterOptions = { powerPreference: 'high-performance' };
 
 /** Without one of these, Linux has no GPU, and asking Vulkan for one only fills stderr. */
 const GPU_NODES = [
-  '/dev/dri',
+  ...Array.from({ length: 16 }, (_, i) => `/dev/dri/renderD${128 + i}`),
   '/dev/nvidiactl',
   '/dev/dxg',
   '/dev/mali0',
