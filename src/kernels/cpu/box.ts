@@ -60,9 +60,9 @@ function spectrum(terms: Terms, [x, y]: readonly Axis[]): Float64Array {
 
 /** How many steps of reduction are possible, safe and worth their cost. */
 function countLevels(axes: readonly Axis[], coupling: Terms, diagonal: Terms): number {
-  const { cells, lower } = axes.at(-1)!;
+  const { cells } = axes.at(-1)!;
   const planar = axes.length === 2;
-  if (lower === 'periodic' || (planar && axes[0].lower === 'periodic')) return 0;
+  if (planar && axes[0].lower === 'periodic') return 0;
   const corners = [0, 4].flatMap((kx) => [0, 4].map((ky) => valueAt(diagonal, kx, ky)));
   const bounded = (limit: number): boolean => Math.max(...corners) <= limit * Math.min(...corners);
   // The second step multiplies by C^2, which is cheap only if C is a number.
@@ -142,7 +142,7 @@ function planBox(
   const kept = { ...last, cells: last.cells / gap };
   const columns = planColumns(workspace, kept, 8 * nodes * gap, shifts, couplings, singular);
 
-  const spare = Math.max(scratchBytes, columns.tileBytes, ...lines.map((line) => line.tileBytes));
+  const spare = Math.max(scratchBytes, ...lines.map((line) => line.tileBytes));
   const box = workspace.record('Box', {
     x: lines[0].record,
     y: lines[1]?.record,
@@ -150,7 +150,7 @@ function planBox(
     pitch: 8 * (axes[0].cells + 1),
     slice: 8 * nodes,
     spare,
-    columns: columns.record,
+    columns,
   });
 
   /** The slices first..final, `step` apart, at `cost` for each of their nodes. */
@@ -161,6 +161,8 @@ function planBox(
   };
   const multiples = (step: number): number[] =>
     unknowns({ ...last, cells: last.cells / step }).map((k) => k * step);
+  // The recovery reads a periodic copy as the neighbour of the last slice.
+  const solved = depth > 0 && last.upper === 'periodic' ? [0, last.cells] : multiples(gap);
   const strips = Math.ceil(nodes / STRIP / workspace.threads) * workspace.threads;
   const strip = Math.ceil(nodes / strips / CHUNK) * CHUNK;
   const transformCost = TRANSFORM_COST * lines.length;
@@ -173,7 +175,7 @@ function planBox(
     ...(depth === 2 ? [slices(Action.reduce, multiples(2), 2, STENCIL_COST, levels[0])] : []),
     slices(Action.analyse, multiples(gap), gap, transformCost, levels.at(-1)),
     { action: Action.solve, count: nodes, batch: strip, cost: nodes * kept.cells },
-    slices(Action.synthesise, multiples(gap), gap, transformCost),
+    slices(Action.synthesise, solved, gap, transformCost),
     ...levels.map(recovery).reverse(),
     ...(axes.some(({ lower }) => lower === 'periodic') ? [walls] : []),
   ];

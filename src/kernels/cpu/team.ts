@@ -77,7 +77,7 @@ function nap(board: Int32Array, index: number, value: number): void {
 }
 
 export class Team {
-  /** Once a worker is lost in a task, nothing in the memory can be trusted. */
+  /** Once a thread is lost in a task, nothing in the memory can be trusted. */
   lost = false;
   private readonly board = new Int32Array(new SharedArrayBuffer(64));
   private readonly stops: (() => void)[] = [];
@@ -111,17 +111,26 @@ export class Team {
     Atomics.notify(board, UNCLAIMED, job.tasks - 1);
     for (let left; (left = Atomics.load(board, UNCLAIMED)) > 0;) {
       if (Atomics.compareExchange(board, UNCLAIMED, left, left - 1) !== left) continue;
-      kernel(job.record, job.tasks - left, job.scratch, argument);
+      try {
+        kernel(job.record, job.tasks - left, job.scratch, argument);
+      } catch (error) {
+        this.abandon();
+        throw error;
+      }
       Atomics.sub(board, UNFINISHED, 1);
     }
     if (this.finished() && Atomics.load(board, FAILED) === 0) return;
-    this.lost = true;
-    this.dismiss();
+    this.abandon();
     throw new GreenfieldError('device', 'a worker thread died in the middle of its work');
   }
 
   dismiss(): void {
     for (const stop of this.stops.splice(0)) stop();
+  }
+
+  private abandon(): void {
+    this.lost = true;
+    this.dismiss();
   }
 
   private finished(): boolean {

@@ -64,6 +64,7 @@ export function cpuKrylovSpace(workspace: CpuWorkspace, size: number, capacity: 
       numbers,
     };
     const record = workspace.record('Basis', fields);
+    // A long run may be worth sharing between threads where a short one is not.
     const [one, many] = [1, 8].map((count) => workspace.job(name, record, tasks, COST * size * count));
     return (count) => (count < 8 ? one : many)(count);
   };

@@ -60,10 +60,10 @@ export class Stage {
 
 /** Zeroes the Dirichlet nodes of slice k, and fills the periodic copies that come from it. */
 function walls(box: Box, field: usize, k: usize): void {
-  const x = box.x.axis,
-    y = box.y,
-    last = box.last,
-    at = field + k * box.slice;
+  const x = box.x.axis;
+  const y = box.y;
+  const last = box.last;
+  const at = field + k * box.slice;
   if (!last.isUnknown(k)) {
     if (last.upper != End.periodic) zero(at, box.slice);
     return;
@@ -75,8 +75,8 @@ function walls(box: Box, field: usize, k: usize): void {
 
 /** out <- the stencil of `centre` and the slices `gap` to either side of slice k. */
 function apply(box: Box, s: Stencil, out: usize, centre: usize, field: usize, k: usize, gap: usize): void {
-  const below = field + box.last.before(k, gap) * box.slice,
-    above = field + box.last.after(k, gap) * box.slice;
+  const below = field + box.last.before(k, gap) * box.slice;
+  const above = field + box.last.after(k, gap) * box.slice;
   const y = box.y;
   if (y)
     for (let j = y.axis.first; j <= y.axis.last; j++)
@@ -86,10 +86,10 @@ function apply(box: Box, s: Stencil, out: usize, centre: usize, field: usize, k:
 
 /** Returns where the new right side is: a row is reduced in place, but a plane cannot be. */
 function reduce(box: Box, level: Level, field: usize, k: usize, scratch: usize): usize {
-  const at = field + k * box.slice,
-    spare = scratch + box.spare,
-    out = box.y ? spare : at,
-    inner = level.inner;
+  const at = field + k * box.slice;
+  const spare = scratch + box.spare;
+  const out = box.y ? spare : at;
+  const inner = level.inner;
   if (inner) {
     stencilRow(inner, spare, at, at, at);
     closeLine(box.x.axis, spare, 8, false);
@@ -103,10 +103,10 @@ function reduce(box: Box, level: Level, field: usize, k: usize, scratch: usize):
  * four abreast even over a wall, whose zeros do no harm.
  */
 function transformPlane(box: Box, y: Line, plane: usize, source: usize, tile: usize, backwards: bool): void {
-  const x = box.x,
-    pitch = box.pitch,
-    top = y.axis.first * pitch,
-    rows = y.axis.last - y.axis.first + 1;
+  const x = box.x;
+  const pitch = box.pitch;
+  const top = y.axis.first * pitch;
+  const rows = y.axis.last - y.axis.first + 1;
   const left = plane + 8 * x.axis.first;
   const columns = min((x.axis.last - x.axis.first + 4) & ~3, x.axis.cells + 1 - x.axis.first);
   if (backwards) {
@@ -122,13 +122,13 @@ function transformPlane(box: Box, y: Line, plane: usize, source: usize, tile: us
 
 /** Does a stage's action on `count` slices from k on: one plane, or up to four rows. */
 function act(stage: Stage, field: usize, k: usize, count: usize, scratch: usize): void {
-  const box = stage.box,
-    y = box.y,
-    level = stage.level,
-    at = field + k * box.slice;
-  const step = stage.step,
-    apart = step * box.slice,
-    end = k + count * step;
+  const box = stage.box;
+  const y = box.y;
+  const level = stage.level;
+  const at = field + k * box.slice;
+  const step = stage.step;
+  const apart = step * box.slice;
+  const end = k + count * step;
   switch (stage.action) {
     case Action.walls:
       for (; k < end; k += step) walls(box, field, k);
@@ -154,12 +154,12 @@ function act(stage: Stage, field: usize, k: usize, count: usize, scratch: usize)
 
 /** slice <- slice + coupling (the slices `gap` bytes to either side) */
 function addNeighbours(slice: usize, gap: usize, bytes: usize, coupling: f64): void {
-  const c = both(coupling),
-    end = slice + bytes;
+  const c = both(coupling);
+  const end = slice + bytes;
   let at = slice;
   for (; at + 32 <= end; at += 32) {
-    const below = at - gap,
-      above = at + gap;
+    const below = at - gap;
+    const above = at + gap;
     put(at, add(re(at), mul(c, add(re(below), re(above)))), add(im(at), mul(c, add(im(below), im(above)))));
   }
   for (; at < end; at += 8)
@@ -175,10 +175,11 @@ function recover(
   count: usize,
   scratch: usize,
 ): void {
-  const at = field + k * box.slice,
-    apart = step * box.slice;
-  const s = level.recovery,
-    gap = level.gap * box.slice;
+  const at = field + k * box.slice;
+  const apart = step * box.slice;
+  const s = level.recovery;
+  const gap = level.gap * box.slice;
+  // Without a mass the recovery is f + b (below + above), which the sweep along x can form as it goes.
   if (!s.mixed && !box.y && count == 4) {
     recoverRows(box.x.axis, level.factor, at, gap, s.b, scratch);
   } else {
@@ -200,7 +201,7 @@ function runAll(stage: Stage | null, field: usize, scratch: usize): void {
 }
 
 function run(stage: Stage, field: usize, from: usize, to: usize, scratch: usize): void {
-  if (stage.action == Action.solve) return solveColumns(stage.box.columns, field, 8 * from, 8 * to, scratch);
+  if (stage.action == Action.solve) return solveColumns(stage.box.columns, field, 8 * from, 8 * to);
   const together: usize = stage.box.y ? 1 : 4;
   for (let i = from; i < to; i += together)
     act(stage, field, stage.first + i * stage.step, min(together, to - i), scratch);

@@ -1,29 +1,38 @@
 // Once the slices are transformed, each mode is a column with its own equation along the last axis:
 // (shift + coupling K) u = f. A task solves a strip of neighbouring columns.
 import { Axis, End } from './axis';
-import { add, mul, scale, splat, word } from './simd';
-import { Line, forward, inverse } from './transform';
+import { add, both, mul, pair, scale, splat, sub, word } from './simd';
 
 /** Bytes of the columns whose pivots are stored together. */
 const CHUNK: usize = 128;
 
+/** Gaussian elimination on the slices top, top + stride, ..., top + steps stride, in bytes. */
 @unmanaged
-export class Columns {
-  axis: Axis;
-  /** Bytes from one point of a column to the next. */
+export class Sweep {
+  top: usize;
+  /** It may be negative. */
   stride: usize;
+  steps: usize;
+  /** Halving the equation of a Neumann end makes the matrix symmetric. */
+  halveTop: u32;
+  halveBottom: u32;
   couplings: usize;
-  /** Rows of reciprocal pivots. Chunk c has rows runs[c]..runs[c + 1]; the last of them repeats for ever. */
+  /** Rows of reciprocal pivots. Chunk c has rows runs[c]..runs[c + 1], of which the last repeats for ever. */
   pivots: usize;
   runs: usize;
   /** The reciprocal pivot of each column's last equation. */
   closing: usize;
+}
+
+@unmanaged
+export class Columns {
+  axis: Axis;
+  stride: usize;
   /** Whether column 0 has no shift and no Dirichlet end. */
   singular: u32;
-  /** A periodic axis is transformed instead, and has these three. */
-  line: Line | null;
-  shifts: usize;
-  eigenvalues: usize;
+  /** A periodic column is the sum of an even and an odd part, and each has a sweep on half of it. */
+  sweep: Sweep;
+  oddSweep: Sweep | null;
 }
 
 /** Down: here += coupling pivot other. Up: here = pivot (here + coupling other). */
@@ -43,84 +52,79 @@ function linkEight(u: usize, v: usize, c: usize, p: usize, up: bool): void {
 
 /** One step of a sweep, on bytes from..to of a slice, with pivot number j. */
 @inline
-function step(c: Columns, slice: usize, neighbour: usize, from: usize, to: usize, j: usize, up: bool): void {
-  const runs = c.runs,
-    pivots = c.pivots,
-    couplings = c.couplings;
+function step(s: Sweep, slice: usize, from: usize, to: usize, j: usize, up: bool): void {
+  const runs = s.runs;
+  const pivots = s.pivots;
+  const couplings = s.couplings;
+  const neighbour = up ? slice + s.stride : slice - s.stride;
   for (let at = from; at < to; at += CHUNK) {
-    const pivot = pivots + CHUNK * min(word(runs, at / CHUNK) + j, word(runs, at / CHUNK + 1) - 1);
-    const here = slice + at,
-      other = neighbour + at,
-      coupling = couplings + at;
+    const p = pivots + CHUNK * min(word(runs, at / CHUNK) + j, word(runs, at / CHUNK + 1) - 1);
+    const u = slice + at;
+    const v = neighbour + at;
+    const c = couplings + at;
     if (at + CHUNK <= to) {
-      linkEight(here, other, coupling, pivot, up);
-      linkEight(here + 64, other + 64, coupling + 64, pivot + 64, up);
+      linkEight(u, v, c, p, up);
+      linkEight(u + 64, v + 64, c + 64, p + 64, up);
     } else {
       for (let i: usize = 0; at + i < to; i += 8)
-        v128.store64_lane(
-          here + i,
-          link(splat(here + i), splat(other + i), splat(coupling + i), splat(pivot + i), up),
-          0,
-        );
+        v128.store64_lane(u + i, link(splat(u + i), splat(v + i), splat(c + i), splat(p + i), up), 0);
     }
   }
 }
 
-function eliminate(c: Columns, slice: usize, from: usize, to: usize, j: usize): void {
-  step(c, slice, slice - c.stride, from, to, j, false);
+function sweep(s: Sweep, field: usize, from: usize, to: usize): void {
+  const top = field + s.top;
+  const bottom = top + s.steps * s.stride;
+  if (s.halveTop) scale(top + from, top + from, to - from, 0.5);
+  if (s.halveBottom) scale(bottom + from, bottom + from, to - from, 0.5);
+  for (let j: usize = 0; j < s.steps; j++) step(s, top + (j + 1) * s.stride, from, to, j, false);
+  for (let i = from; i < to; i += 8) store<f64>(bottom + i, load<f64>(bottom + i) * load<f64>(s.closing + i));
+  for (let j = s.steps; j > 0; j--) step(s, top + (j - 1) * s.stride, from, to, j - 1, true);
 }
 
-function substitute(c: Columns, slice: usize, from: usize, to: usize, j: usize): void {
-  step(c, slice, slice + c.stride, from, to, j, true);
-}
-
-/** Removes the trapezoidal mean of a column with two Neumann ends. */
-function removeMean(column: usize, stride: usize, cells: usize): void {
-  const end = column + cells * stride;
-  let sum = (load<f64>(column) + load<f64>(end)) / 2;
-  for (let at = column + stride; at < end; at += stride) sum += load<f64>(at);
-  for (let j: usize = 0; j <= cells; j++)
-    store<f64>(column + j * stride, load<f64>(column + j * stride) - sum / <f64>cells);
-}
-
-/** Gaussian elimination. Halving the equation of a Neumann end makes the matrix symmetric. */
-function sweep(c: Columns, field: usize, from: usize, to: usize): void {
-  const axis = c.axis,
-    stride = c.stride,
-    steps = axis.last - axis.first,
-    singular = c.singular && from == 0;
-  const top = field + axis.first * stride,
-    bottom = field + axis.last * stride;
-  if (singular) removeMean(field, stride, axis.cells);
-  if (axis.lower == End.neumann) scale(top + from, top + from, to - from, 0.5);
-  if (axis.upper == End.neumann) scale(bottom + from, bottom + from, to - from, 0.5);
-  for (let j: usize = 0; j < steps; j++) eliminate(c, top + (j + 1) * stride, from, to, j);
-  for (let i = from; i < to; i += 8) store<f64>(bottom + i, load<f64>(bottom + i) * load<f64>(c.closing + i));
-  for (let j = steps; j > 0; j--) substitute(c, top + (j - 1) * stride, from, to, j - 1);
-  if (singular) removeMean(field, stride, axis.cells);
-}
-
-/** Transforms, divides and transforms back, a chunk at a time so that it stays in the cache. */
-function diagonalise(c: Columns, line: Line, field: usize, from: usize, to: usize, tile: usize): void {
-  for (let at = from; at < to; at += CHUNK) {
-    const end = min(at + CHUNK, to),
-      count = (end - at) / 8;
-    forward(line, field + at, field + at, 8, count, c.stride, tile);
-    for (let k: usize = 0; k < c.axis.cells; k++) {
-      const eigenvalue = load<f64>(c.eigenvalues + 8 * k),
-        slice = field + k * c.stride;
-      for (let i = at; i < end; i += 8) {
-        const divisor = load<f64>(c.shifts + i) + eigenvalue * load<f64>(c.couplings + i);
-        store<f64>(slice + i, divisor == 0 ? 0 : load<f64>(slice + i) / divisor);
-      }
+/** (u_j, u_(n-j)) <- factor (u_j + u_(n-j), u_j - u_(n-j)) */
+function reflect(c: Columns, strip: usize, bytes: usize, factor: f64): void {
+  const stride = c.stride;
+  const f = both(factor);
+  for (let a = strip + stride, b = strip + c.axis.last * stride; a < b; a += stride, b -= stride) {
+    let i: usize = 0;
+    for (; i + 16 <= bytes; i += 16) {
+      const p = mul(f, pair(a + i));
+      const q = mul(f, pair(b + i));
+      v128.store(a + i, add(p, q));
+      v128.store(b + i, sub(p, q));
     }
-    inverse(line, field + at, 8, count, c.stride, tile);
+    if (i < bytes) {
+      const p = factor * load<f64>(a + i);
+      const q = factor * load<f64>(b + i);
+      store<f64>(a + i, p + q);
+      store<f64>(b + i, p - q);
+    }
   }
 }
 
-/** Solves the columns in bytes from..to of a slice; `from` starts a chunk. */
-export function solveColumns(c: Columns, field: usize, from: usize, to: usize, tile: usize): void {
-  const line = c.line;
-  if (line) diagonalise(c, line, field, from, to, tile);
-  else sweep(c, field, from, to);
+/** Removes the trapezoidal mean of the first column. */
+function removeMean(c: Columns, field: usize): void {
+  const axis = c.axis;
+  const stride = c.stride;
+  let sum = (load<f64>(field) + load<f64>(field + (axis.last == axis.cells ? axis.cells * stride : 0))) / 2;
+  for (let j: usize = 1; j < axis.cells; j++) sum += load<f64>(field + j * stride);
+  for (let j: usize = 0; j <= axis.last; j++)
+    store<f64>(field + j * stride, load<f64>(field + j * stride) - sum / <f64>axis.cells);
+}
+
+/** Solves the columns in bytes from..to of a slice, where `from` starts a chunk. Fills periodic copies. */
+export function solveColumns(c: Columns, field: usize, from: usize, to: usize): void {
+  const singular = c.singular && from == 0;
+  const odd = c.oddSweep;
+  const strip = field + from;
+  if (singular) removeMean(c, field);
+  if (odd) reflect(c, strip, to - from, 0.5);
+  sweep(c.sweep, field, from, to);
+  if (odd) {
+    sweep(odd, field, from, to);
+    reflect(c, strip, to - from, 1);
+  }
+  if (singular) removeMean(c, field);
+  if (c.axis.upper == End.periodic) scale(strip + c.axis.cells * c.stride, strip, to - from, 1);
 }

@@ -31,14 +31,14 @@ export class Pass {
 }
 
 function bluestein(a: usize, gap: usize, w: usize, back: bool, radix: usize, plan: Chirp, work: usize): void {
-  const bytes = plan.length * CELL,
-    chirp = plan.chirp,
-    spectrum = plan.spectrum;
+  const bytes = plan.length * CELL;
+  const chirp = plan.chirp;
+  const spectrum = plan.spectrum;
   put(work, re(a), im(a));
   for (let s: usize = 1; s < radix; s++) {
-    const r = re(a + s * gap),
-      i = im(a + s * gap),
-      c = chirp + 16 * s;
+    const r = re(a + s * gap);
+    const i = im(a + s * gap);
+    const c = chirp + 16 * s;
     putProduct(work + s * CELL, inRe(r, i, w, s, back), inIm(r, i, w, s, back), splat(c), splat(c + 8));
   }
   zero(work + radix * CELL, bytes - radix * CELL);
@@ -49,34 +49,34 @@ function bluestein(a: usize, gap: usize, w: usize, back: bool, radix: usize, pla
   evaluateTransposed(plan.passes, work, 0);
   put(a, re(work), im(work));
   for (let q: usize = 1; q < radix; q++) {
-    const at = work + bytes - q * CELL,
-      r = re(at),
-      i = im(at);
-    const cos = splat(chirp + 16 * q),
-      sin = splat(chirp + 16 * q + 8);
+    const at = work + bytes - q * CELL;
+    const r = re(at);
+    const i = im(at);
+    const cos = splat(chirp + 16 * q);
+    const sin = splat(chirp + 16 * q + 8);
     output(a + q * gap, sub(mul(r, cos), mul(i, sin)), add(mul(i, cos), mul(r, sin)), w, q, back);
   }
 }
 
 function splitByChirp(pass: Pass, tile: usize, work: usize, back: bool): void {
-  const radix = pass.radix,
-    gap = pass.gap,
-    end = tile + pass.end;
+  const radix = pass.radix;
+  const gap = pass.gap;
+  const end = tile + pass.end;
   for (let a = tile + pass.start, w = pass.twiddles; a < end; a += (radix - 1) * gap, w += 16 * (radix - 1))
     for (const stop = a + gap; a < stop; a += CELL) bluestein(a, gap, w, back, radix, pass.chirp!, work);
 }
 
 @inline
 function split4(pass: Pass, tile: usize, back: bool): void {
-  const gap = pass.gap,
-    end = tile + pass.end;
+  const gap = pass.gap;
+  const end = tile + pass.end;
   for (let a = tile + pass.start, w = pass.twiddles; a < end; a += 3 * gap, w += 48) {
-    const c1 = v128.load64_splat(w),
-      s1 = v128.load64_splat(w, 8),
-      c2 = v128.load64_splat(w, 16);
-    const s2 = v128.load64_splat(w, 24),
-      c3 = v128.load64_splat(w, 32),
-      s3 = v128.load64_splat(w, 40);
+    const c1 = v128.load64_splat(w);
+    const s1 = v128.load64_splat(w, 8);
+    const c2 = v128.load64_splat(w, 16);
+    const s2 = v128.load64_splat(w, 24);
+    const c3 = v128.load64_splat(w, 32);
+    const s3 = v128.load64_splat(w, 40);
     const stop = a + gap;
     do {
       radix4(a, gap, c1, s1, c2, s2, c3, s3, back);
@@ -88,9 +88,9 @@ function split4(pass: Pass, tile: usize, back: bool): void {
 /** The `unrolled` radix is a constant, or 0 for the general butterfly. */
 @inline
 function splitBy(unrolled: usize, pass: Pass, tile: usize, work: usize, back: bool): void {
-  const radix = pass.radix,
-    gap = pass.gap,
-    end = tile + pass.end;
+  const radix = pass.radix;
+  const gap = pass.gap;
+  const end = tile + pass.end;
   for (let a = tile + pass.start, w = pass.twiddles; a < end; a += (radix - 1) * gap, w += 16 * (radix - 1)) {
     for (const stop = a + gap; a < stop; a += CELL) {
       if (unrolled == 2) radix2(a, gap, w, back);

@@ -11,16 +11,16 @@ import { CELL, add, both, im, mul, put, re, scaleCell, sub, twice } from './simd
 @inline
 export function fold(tile: usize, m: usize, sines: bool): void {
   for (let a = tile + CELL, b = tile + m - CELL; a <= b; a += CELL, b -= CELL) {
-    const c = a + m,
-      d = b + m;
-    const ar = re(a),
-      ai = im(a),
-      br = re(b),
-      bi = im(b),
-      cr = re(c),
-      ci = im(c),
-      dr = re(d),
-      di = im(d);
+    const c = a + m;
+    const d = b + m;
+    const ar = re(a);
+    const ai = im(a);
+    const br = re(b);
+    const bi = im(b);
+    const cr = re(c);
+    const ci = im(c);
+    const dr = re(d);
+    const di = im(d);
     if (sines) {
       put(a, sub(ar, dr), sub(ai, di));
       put(b, sub(br, cr), sub(bi, ci));
@@ -28,10 +28,10 @@ export function fold(tile: usize, m: usize, sines: bool): void {
       put(a, add(ar, dr), add(ai, di));
       put(b, add(br, cr), add(bi, ci));
     }
-    const pr = sines ? add(br, cr) : sub(ar, dr),
-      pi = sines ? add(bi, ci) : sub(ai, di);
-    const qr = sines ? add(ar, dr) : sub(br, cr),
-      qi = sines ? add(ai, di) : sub(bi, ci);
+    const pr = sines ? add(br, cr) : sub(ar, dr);
+    const pi = sines ? add(bi, ci) : sub(ai, di);
+    const qr = sines ? add(ar, dr) : sub(br, cr);
+    const qi = sines ? add(ai, di) : sub(bi, ci);
     put(c, add(pr, qi), sub(pi, qr));
     put(d, add(qr, pi), sub(qi, pr));
   }
@@ -40,20 +40,20 @@ export function fold(tile: usize, m: usize, sines: bool): void {
 @inline
 export function foldTransposed(tile: usize, m: usize, sines: bool): void {
   for (let a = tile + CELL, b = tile + m - CELL; a <= b; a += CELL, b -= CELL) {
-    const c = a + m,
-      d = b + m;
-    const ar = re(a),
-      ai = im(a),
-      br = re(b),
-      bi = im(b),
-      cr = re(c),
-      ci = im(c),
-      dr = re(d),
-      di = im(d);
-    const pr = add(cr, di),
-      pi = sub(ci, dr),
-      qr = add(dr, ci),
-      qi = sub(di, cr);
+    const c = a + m;
+    const d = b + m;
+    const ar = re(a);
+    const ai = im(a);
+    const br = re(b);
+    const bi = im(b);
+    const cr = re(c);
+    const ci = im(c);
+    const dr = re(d);
+    const di = im(d);
+    const pr = add(cr, di);
+    const pi = sub(ci, dr);
+    const qr = add(dr, ci);
+    const qi = sub(di, cr);
     if (sines) {
       put(a, add(qr, ar), add(qi, ai));
       put(d, sub(qr, ar), sub(qi, ai));
@@ -71,10 +71,10 @@ export function foldTransposed(tile: usize, m: usize, sines: bool): void {
 /** The rest of a fold of cosines: its ends and middle. The last node stays in one place, `end`. */
 @inline
 export function foldEnds(first: usize, middle: usize, end: usize): void {
-  const ar = re(first),
-    ai = im(first),
-    br = re(end),
-    bi = im(end);
+  const ar = re(first);
+  const ai = im(first);
+  const br = re(end);
+  const bi = im(end);
   put(end, re(middle), im(middle));
   put(first, add(ar, br), add(ai, bi));
   put(middle, twice(sub(ar, br)), twice(sub(ai, bi)));
@@ -82,10 +82,10 @@ export function foldEnds(first: usize, middle: usize, end: usize): void {
 
 @inline
 export function foldEndsTransposed(first: usize, middle: usize, end: usize): void {
-  const ar = re(first),
-    ai = im(first),
-    br = twice(re(middle)),
-    bi = twice(im(middle));
+  const ar = re(first);
+  const ai = im(first);
+  const br = twice(re(middle));
+  const bi = twice(im(middle));
   put(middle, re(end), im(end));
   put(first, add(ar, br), add(ai, bi));
   put(end, sub(ar, br), sub(ai, bi));
@@ -108,15 +108,15 @@ export class Twist {
 export function twist(t: Twist, tile: usize, transposed: bool): void {
   if (transposed) scaleCell(tile + t.constant, tile, 2);
   else scaleCell(tile, tile + t.constant, 2);
-  const pr = both(t.alphaRe),
-    pi = both(t.alphaIm),
-    qr = both(t.betaRe),
-    qi = both(t.betaIm);
+  const pr = both(t.alphaRe);
+  const pi = both(t.alphaIm);
+  const qr = both(t.betaRe);
+  const qi = both(t.betaIm);
   for (let a = tile + CELL, b = tile + t.bytes - CELL; a <= b; a += CELL, b -= CELL) {
-    const ar = re(a),
-      ai = im(a),
-      br = re(b),
-      bi = im(b);
+    const ar = re(a);
+    const ai = im(a);
+    const br = re(b);
+    const bi = im(b);
     put(
       a,
       add(sub(mul(pr, ar), mul(pi, ai)), sub(mul(qr, br), mul(qi, bi))),

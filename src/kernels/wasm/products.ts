@@ -24,15 +24,15 @@ function emit(at: usize, value: f64, keep: u32): void {
 }
 
 export function sparse(job: Product, task: usize): void {
-  const starts = job.starts,
-    columns = job.columns,
-    values = job.values,
-    targets = job.targets,
-    x = job.x;
+  const starts = job.starts;
+  const columns = job.columns;
+  const values = job.values;
+  const targets = job.targets;
+  const x = job.x;
   for (let row = word(job.shares, task), stop = word(job.shares, task + 1); row < stop; row++) {
     const end = word(starts, row + 1);
-    let k = word(starts, row),
-      sums = both(0);
+    let k = word(starts, row);
+    let sums = both(0);
     for (; k + 2 <= end; k += 2)
       sums = add(
         sums,
@@ -45,13 +45,13 @@ export function sparse(job: Product, task: usize): void {
 }
 
 export function blocks(job: Product, task: usize, gathered: usize): void {
-  const width = job.width,
-    x = job.x,
-    y = job.y,
-    keep = job.keep;
+  const width = job.width;
+  const x = job.x;
+  const y = job.y;
+  const keep = job.keep;
   for (let block = word(job.shares, task), stop = word(job.shares, task + 1); block < stop; block++) {
-    const first = word(job.starts, block),
-      end = word(job.starts, block + 1);
+    const first = word(job.starts, block);
+    const end = word(job.starts, block + 1);
     if (first == end) continue;
     // Whole pairs are stored: a vector load of two narrower stores would wait for both to retire.
     const columns = job.columns + 4 * width * block;

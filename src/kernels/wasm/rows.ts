@@ -38,36 +38,38 @@ function sweep(
   between: bool,
 ): void {
   const gap = step / 2;
-  const a = row + 8 * x.first,
-    count = x.last - x.first + 1,
-    paired = (count & ~1) * 8;
-  const b = a + min(1, rows - 1) * step,
-    c = a + min(2, rows - 1) * step,
-    d = a + (rows - 1) * step;
-  let yr = both(0),
-    yi = yr,
-    w = factors,
-    t = tile,
-    i: usize = 0;
+  const a = row + 8 * x.first;
+  const count = x.last - x.first + 1;
+  const paired = (count & ~1) * 8;
+  const b = a + min(1, rows - 1) * step;
+  const c = a + min(2, rows - 1) * step;
+  const d = a + (rows - 1) * step;
+  let yr = both(0);
+  let yi = yr;
+  let w = factors;
+  let t = tile;
+  let i: usize = 0;
   for (; i < paired; i += 16, w += 32, t += 2 * CELL) {
-    let p = pair(a + i),
-      q = pair(b + i),
-      r = pair(c + i),
-      s = pair(d + i);
+    let p = pair(a + i);
+    let q = pair(b + i);
+    let r = pair(c + i);
+    let s = pair(d + i);
     if (between) {
-      const ab = pair(a + i + gap),
-        bc = pair(b + i + gap),
-        cd = pair(c + i + gap);
-      ((p = plus(p, coupling, pair(a + i - gap), ab)), (q = plus(q, coupling, ab, bc)));
-      ((r = plus(r, coupling, bc, cd)), (s = plus(s, coupling, cd, pair(d + i + gap))));
+      const ab = pair(a + i + gap);
+      const bc = pair(b + i + gap);
+      const cd = pair(c + i + gap);
+      p = plus(p, coupling, pair(a + i - gap), ab);
+      q = plus(q, coupling, ab, bc);
+      r = plus(r, coupling, bc, cd);
+      s = plus(s, coupling, cd, pair(d + i + gap));
     }
-    const gain0 = v128.load64_splat(w),
-      link0 = v128.load64_splat(w, 8);
-    const gain1 = v128.load64_splat(w, 16),
-      link1 = v128.load64_splat(w, 24),
-      span = mul(link0, link1);
-    const gr = mul(gain0, low(p, q)),
-      gi = mul(gain0, low(r, s));
+    const gain0 = v128.load64_splat(w);
+    const link0 = v128.load64_splat(w, 8);
+    const gain1 = v128.load64_splat(w, 16);
+    const link1 = v128.load64_splat(w, 24);
+    const span = mul(link0, link1);
+    const gr = mul(gain0, low(p, q));
+    const gi = mul(gain0, low(r, s));
     put(t, add(gr, mul(link0, yr)), add(gi, mul(link0, yi)));
     yr = add(add(mul(gain1, high(p, q)), mul(link1, gr)), mul(span, yr));
     yi = add(add(mul(gain1, high(r, s)), mul(link1, gi)), mul(span, yi));
@@ -75,10 +77,10 @@ function sweep(
     v128.store(t, yi, 48);
   }
   if (count & 1) {
-    const gain = v128.load64_splat(w),
-      link = v128.load64_splat(w, 8);
-    let fr = collect(a + i, b + i),
-      fi = collect(c + i, d + i);
+    const gain = v128.load64_splat(w);
+    const link = v128.load64_splat(w, 8);
+    let fr = collect(a + i, b + i);
+    let fi = collect(c + i, d + i);
     if (between) {
       fr = plus(fr, coupling, collect(a + i - gap, b + i - gap), collect(a + i + gap, b + i + gap));
       fi = plus(fi, coupling, collect(c + i - gap, d + i - gap), collect(c + i + gap, d + i + gap));
@@ -89,14 +91,16 @@ function sweep(
     spread(c + i, d + i, yi);
   } else yr = yi = both(0);
   while (i > 0) {
-    ((i -= 16), (w -= 32), (t -= 2 * CELL));
-    const link0 = v128.load64_splat(w, 8),
-      link1 = v128.load64_splat(w, 24),
-      span = mul(link0, link1);
-    const nr = v128.load(t, 32),
-      ni = v128.load(t, 48);
-    const zr = add(nr, mul(link1, yr)),
-      zi = add(ni, mul(link1, yi));
+    i -= 16;
+    w -= 32;
+    t -= 2 * CELL;
+    const link0 = v128.load64_splat(w, 8);
+    const link1 = v128.load64_splat(w, 24);
+    const span = mul(link0, link1);
+    const nr = v128.load(t, 32);
+    const ni = v128.load(t, 48);
+    const zr = add(nr, mul(link1, yr));
+    const zi = add(ni, mul(link1, yi));
     yr = add(add(re(t), mul(link0, nr)), mul(span, yr));
     yi = add(add(im(t), mul(link0, ni)), mul(span, yi));
     v128.store(a + i, low(yr, zr));

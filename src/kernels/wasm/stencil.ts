@@ -77,36 +77,36 @@ function walk(
   mixed: bool,
   sums: bool,
 ): void {
-  const x = s.x,
-    first = x.first * 8,
-    last = x.last * 8,
-    keep = !sums && s.keep;
-  const left = x.before(x.first) * 8,
-    right = x.after(x.last) * 8;
+  const x = s.x;
+  const first = x.first * 8;
+  const last = x.last * 8;
+  const keep = !sums && s.keep;
+  const left = x.before(x.first) * 8;
+  const right = x.after(x.last) * 8;
   const beyond = underX(s, centre + right, below + right, above + right, south, north, deep, mixed, sums);
   let q = underX(s, centre + left, below + left, above + left, south, north, deep, mixed, sums);
-  const a = both(s.a),
-    ax = both(s.ax),
-    ay = both(s.ay),
-    axy = both(s.axy);
-  const b = both(s.b),
-    bx = both(s.bx),
-    by = both(s.by),
-    bxy = both(s.bxy);
-  let p = q,
-    behind = q,
-    i = first;
+  const a = both(s.a);
+  const ax = both(s.ax);
+  const ay = both(s.ay);
+  const axy = both(s.axy);
+  const b = both(s.b);
+  const bx = both(s.bx);
+  const by = both(s.by);
+  const bxy = both(s.bxy);
+  let p = q;
+  let behind = q;
+  let i = first;
   do {
-    const c = pair(centre + i),
-      z = along(c, pair(below + i), pair(above + i), sums);
-    let nextP = add(mul(a, c), mul(b, z)),
-      nextQ = mixed ? add(mul(ax, c), mul(bx, z)) : c;
+    const c = pair(centre + i);
+    const z = along(c, pair(below + i), pair(above + i), sums);
+    let nextP = add(mul(a, c), mul(b, z));
+    let nextQ = mixed ? add(mul(ax, c), mul(bx, z)) : c;
     if (deep) {
-      const j = i + south,
-        k = i + north,
-        cs = pair(centre + j),
-        cn = pair(centre + k),
-        y = along(c, cs, cn, sums);
+      const j = i + south;
+      const k = i + north;
+      const cs = pair(centre + j);
+      const cn = pair(centre + k);
+      const y = along(c, cs, cn, sums);
       nextP = add(nextP, mul(ay, y));
       if (mixed) {
         const zs = along(cs, pair(below + j), pair(above + j), sums);
@@ -116,10 +116,12 @@ function walk(
       }
     }
     if (keep) nextP = add(nextP, pair(out + i));
-    const ahead = seam(q, nextQ),
-      xq = along(q, behind, ahead, sums);
+    const ahead = seam(q, nextQ);
+    const xq = along(q, behind, ahead, sums);
     if (i > first) v128.store(out + i - 16, add(p, mixed ? xq : mul(ax, xq)));
-    ((p = nextP), (q = nextQ), (behind = ahead));
+    p = nextP;
+    q = nextQ;
+    behind = ahead;
     i += 16;
   } while (i <= last);
   const whole = i - 8 == last;
@@ -161,8 +163,8 @@ export function stencilPlaneRow(
   below: usize,
   above: usize,
 ): void {
-  const pitch = (s.x.cells + 1) * 8,
-    at = j * pitch;
+  const pitch = (s.x.cells + 1) * 8;
+  const at = j * pitch;
   stencilRow(
     s,
     out + at,
@@ -187,20 +189,20 @@ export class StencilJob {
 }
 
 export function stencil(job: StencilJob, task: usize): void {
-  const s = job.stencil,
-    y = job.y,
-    z = job.z,
-    source = job.source;
-  const pitch = (s.x.cells + 1) * 8,
-    rows = y.cells + 1,
-    plane = pitch * rows;
+  const s = job.stencil;
+  const y = job.y;
+  const z = job.z;
+  const source = job.source;
+  const pitch = (s.x.cells + 1) * 8;
+  const rows = y.cells + 1;
+  const plane = pitch * rows;
   for (let row = task * job.batch, end = min(row + job.batch, rows * (z.cells + 1)); row < end; row++) {
-    const j = row % rows,
-      k = row / rows,
-      out = job.target + row * pitch;
+    const j = row % rows;
+    const k = row / rows;
+    const out = job.target + row * pitch;
     if (y.isUnknown(j) && z.isUnknown(k)) {
-      const below = source + z.before(k) * plane,
-        above = source + z.after(k) * plane;
+      const below = source + z.before(k) * plane;
+      const above = source + z.after(k) * plane;
       stencilPlaneRow(s, y, j, job.target + k * plane, source + k * plane, below, above);
       closeLine(s.x, out, 8, false);
     } else zero(out, pitch);

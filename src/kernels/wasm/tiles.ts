@@ -28,17 +28,17 @@ export function gather(
   factors: usize,
   modal: bool,
 ): void {
-  const b = a + min(1, lines - 1) * step,
-    c = a + min(2, lines - 1) * step,
-    d = a + (lines - 1) * step;
+  const b = a + min(1, lines - 1) * step;
+  const c = a + min(2, lines - 1) * step;
+  const d = a + (lines - 1) * step;
   let k = first;
   if (stride == 8) {
     for (let i = k * 8; k < last; k += 2, i += 16) {
       const f = modal ? pair(factors + i) : f64x2.splat(1);
-      const p = weighted(pair(a + i), f, modal),
-        q = weighted(pair(b + i), f, modal);
-      const r = weighted(pair(c + i), f, modal),
-        s = weighted(pair(d + i), f, modal);
+      const p = weighted(pair(a + i), f, modal);
+      const q = weighted(pair(b + i), f, modal);
+      const r = weighted(pair(c + i), f, modal);
+      const s = weighted(pair(d + i), f, modal);
       put(cellOf(tile, k, slots, modal), low(p, q), low(r, s));
       put(cellOf(tile, k + 1, slots, modal), high(p, q), high(r, s));
     }
@@ -49,9 +49,9 @@ export function gather(
     }
   }
   for (let i = k * stride; k <= last; k++, i += stride) {
-    const f = modal ? splat(factors + 8 * k) : f64x2.splat(1),
-      r = collect(a + i, b + i),
-      s = collect(c + i, d + i);
+    const f = modal ? splat(factors + 8 * k) : f64x2.splat(1);
+    const r = collect(a + i, b + i);
+    const s = collect(c + i, d + i);
     put(cellOf(tile, k, slots, modal), weighted(r, f, modal), weighted(s, f, modal));
   }
 }
@@ -69,19 +69,19 @@ export function scatter(
   factors: usize,
   modal: bool,
 ): void {
-  const b = a + min(1, lines - 1) * step,
-    c = a + min(2, lines - 1) * step,
-    d = a + (lines - 1) * step;
+  const b = a + min(1, lines - 1) * step;
+  const c = a + min(2, lines - 1) * step;
+  const d = a + (lines - 1) * step;
   let k = first;
   if (stride == 8) {
     for (let i = k * 8; k < last; k += 2, i += 16) {
       const f = modal ? pair(factors + i) : f64x2.splat(1);
-      const one = cellOf(tile, k, slots, modal),
-        other = cellOf(tile, k + 1, slots, modal);
-      const p = re(one),
-        q = re(other),
-        r = im(one),
-        s = im(other);
+      const one = cellOf(tile, k, slots, modal);
+      const other = cellOf(tile, k + 1, slots, modal);
+      const p = re(one);
+      const q = re(other);
+      const r = im(one);
+      const s = im(other);
       v128.store(a + i, weighted(low(p, q), f, modal));
       v128.store(b + i, weighted(high(p, q), f, modal));
       v128.store(c + i, weighted(low(r, s), f, modal));
@@ -89,14 +89,14 @@ export function scatter(
     }
   } else if (step == 8 && lines == 4) {
     for (let at = a + k * stride; k <= last; k++, at += stride) {
-      const f = modal ? splat(factors + 8 * k) : f64x2.splat(1),
-        cell = cellOf(tile, k, slots, modal);
+      const f = modal ? splat(factors + 8 * k) : f64x2.splat(1);
+      const cell = cellOf(tile, k, slots, modal);
       put(at, weighted(re(cell), f, modal), weighted(im(cell), f, modal));
     }
   }
   for (let i = k * stride; k <= last; k++, i += stride) {
-    const f = modal ? splat(factors + 8 * k) : f64x2.splat(1),
-      cell = cellOf(tile, k, slots, modal);
+    const f = modal ? splat(factors + 8 * k) : f64x2.splat(1);
+    const cell = cellOf(tile, k, slots, modal);
     spread(a + i, b + i, weighted(re(cell), f, modal));
     spread(c + i, d + i, weighted(im(cell), f, modal));
   }

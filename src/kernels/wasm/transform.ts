@@ -24,10 +24,10 @@ export class Line {
 
 /** Replaces the nodes x_j by 2 sum_j x_j mode(k, j), with trapezoidal weights, up to order and sign. */
 function analyse(line: Line, tile: usize): void {
-  const axis = line.axis,
-    nodes = tile + line.origin,
-    bytes = axis.cells * CELL,
-    end = nodes + bytes;
+  const axis = line.axis;
+  const nodes = tile + line.origin;
+  const bytes = axis.cells * CELL;
+  const end = nodes + bytes;
   zero(tile, line.origin + axis.first * CELL);
   if (axis.lower == End.neumann) scaleCell(nodes, nodes, 0.5);
   if (axis.upper == End.neumann) scaleCell(end, end, 0.5);
@@ -45,9 +45,9 @@ function analyse(line: Line, tile: usize): void {
 }
 
 function synthesise(line: Line, tile: usize): void {
-  const axis = line.axis,
-    nodes = tile + line.origin,
-    bytes = axis.cells * CELL;
+  const axis = line.axis;
+  const nodes = tile + line.origin;
+  const bytes = axis.cells * CELL;
   evaluateTransposed(line.passes, tile, tile + line.work);
   if (line.twist) twist(line.twist!, tile, true);
   for (let m = line.folded; m < bytes; m *= 2) {
@@ -71,8 +71,8 @@ export function forward(
   stride: usize,
   tile: usize,
 ): void {
-  const first = line.axis.first,
-    last = line.axis.last;
+  const first = line.axis.first;
+  const last = line.axis.last;
   for (let l: usize = 0; l < count; l += 4) {
     const lines = min<usize>(4, count - l);
     gather(tile + line.origin, from + l * step, step, lines, stride, first, last, 0, 0, false);
@@ -82,8 +82,8 @@ export function forward(
 }
 
 export function inverse(line: Line, at: usize, step: usize, count: usize, stride: usize, tile: usize): void {
-  const first = line.axis.first,
-    last = line.axis.last;
+  const first = line.axis.first;
+  const last = line.axis.last;
   for (let l: usize = 0; l < count; l += 4) {
     const lines = min<usize>(4, count - l);
     zero(tile, 2 * line.origin); // Half of the mirrored polynomial's roots stand for no mode.
@@ -106,12 +106,12 @@ export class TransformJob {
 }
 
 export function transform(job: TransformJob, task: usize, tile: usize): void {
-  const line = job.line,
-    step = job.step,
-    stride = job.stride,
-    parts = (job.count + job.batch - 1) / job.batch;
-  const first = (task % parts) * job.batch,
-    count = min(job.batch, job.count - first);
+  const line = job.line;
+  const step = job.step;
+  const stride = job.stride;
+  const parts = (job.count + job.batch - 1) / job.batch;
+  const first = (task % parts) * job.batch;
+  const count = min(job.batch, job.count - first);
   const at = job.field + (task / parts) * (line.axis.cells + 1) * stride + first * step;
   if (job.backwards) inverse(line, at, step, count, stride, tile);
   else forward(line, at, at, step, count, stride, tile);

@@ -34,8 +34,8 @@ function accumulate(y: usize, x: usize, bytes: usize, a: f64): void {
 /** Four sums run side by side, to hide the latency of an addition. */
 @inline
 export function dot(x: usize, y: usize, bytes: usize): f64 {
-  let even = both(0),
-    odd = even;
+  let even = both(0);
+  let odd = even;
   const end = x + bytes;
   for (; x + 32 <= end; x += 32, y += 32) {
     even = add(even, mul(v128.load(x), v128.load(y)));
@@ -43,7 +43,8 @@ export function dot(x: usize, y: usize, bytes: usize): f64 {
   }
   if (bytes & 16) {
     even = add(even, mul(pair(x), pair(y)));
-    ((x += 16), (y += 16));
+    x += 16;
+    y += 16;
   }
   if (bytes & 8) odd = add(odd, mul(v128.load64_zero(x), v128.load64_zero(y)));
   return total(add(even, odd));
@@ -55,16 +56,16 @@ export function clear(job: Update, task: usize): void {
 }
 
 export function update(job: Update, task: usize): void {
-  const at = task * job.chunk,
-    bytes = min(job.chunk, job.bytes - at);
+  const at = task * job.chunk;
+  const bytes = min(job.chunk, job.bytes - at);
   if (job.keep) accumulate(job.y + at, job.x + at, bytes, job.scale);
   else scale(job.y + at, job.x + at, bytes, job.scale);
 }
 
 /** numbers[task count + j] <- this chunk's share of b_j . x */
 export function dots(job: Basis, task: usize, _scratch: usize, count: usize): void {
-  const at = task * job.chunk,
-    bytes = min(job.chunk, job.bytes - at);
+  const at = task * job.chunk;
+  const bytes = min(job.chunk, job.bytes - at);
   for (let j: usize = 0; j < count; j++)
     store<f64>(
       job.numbers + 8 * (task * count + j),
@@ -74,8 +75,8 @@ export function dots(job: Basis, task: usize, _scratch: usize, count: usize): vo
 
 /** x <- x + sum numbers[j] b_j */
 export function combine(job: Basis, task: usize, _scratch: usize, count: usize): void {
-  const at = task * job.chunk,
-    bytes = min(job.chunk, job.bytes - at);
+  const at = task * job.chunk;
+  const bytes = min(job.chunk, job.bytes - at);
   for (let j: usize = 0; j < count; j++)
     accumulate(job.x + at, job.vectors + j * job.stride + at, bytes, load<f64>(job.numbers + 8 * j));
 }
