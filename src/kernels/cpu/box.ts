@@ -62,38 +62,35 @@ function spectrum(terms: Terms, [x, y]: readonly Axis[]): Float64Array {
 function countLevels(axes: readonly Axis[], coupling: Terms, diagonal: Terms): number {
   const { cells } = axes.at(-1)!;
   const planar = axes.length === 2;
+  // Eliminated rows would need a cyclic solve along x.
   if (planar && axes[0].lower === 'periodic') return 0;
   const corners = [0, 4].flatMap((kx) => [0, 4].map((ky) => valueAt(diagonal, kx, ky)));
-  const bounded = (limit: number): boolean => Math.max(...corners) <= limit * Math.min(...corners);
+  const bounded = (limit: number): boolean => Math.max(...corners) / Math.min(...corners) <= limit;
   // The second step multiplies by C^2, which is cheap only if C is a number.
   if (planar && coupling[1] === 0 && cells % 4 === 0 && cells >= 8 && bounded(SAFE_TWICE)) return 2;
   return cells % 2 === 0 && cells >= 4 && bounded(SAFE_ONCE) ? 1 : 0;
 }
 
-/** The records of the steps. Here C and D are divided by `unit`, so that their powers stay in range. */
+/** The records of the steps. Each reduced equation is divided by `unit`, so that powers stay in range. */
 function planLevels(
   workspace: CpuWorkspace,
   axes: readonly Axis[],
   lines: readonly Line[],
   count: number,
-  [c, d, unit]: [Terms, Terms, number],
+  [coupling, diagonal]: [Terms, Terms],
+  unit: number,
 ): { levels: number[]; scratchBytes: number } {
   if (count === 0) return { levels: [], scratchBytes: 0 };
+  const [c, d] = [times(1 / unit, coupling), times(1 / unit, diagonal)];
   const x = axisRecord(workspace, axes[0]);
   const stencil = (centre: Terms, around: Terms): number => sliceStencil(workspace, x, centre, around);
-  const rows = ([shift, coupling]: Terms): number => planRows(workspace, axes[0], shift, coupling);
-  const once = { gap: 1, reduction: stencil(d, c), recovery: stencil([1], times(unit, c)) };
+  const rows = ([one, kx]: Terms): number => planRows(workspace, axes[0], one, kx);
+  const once = { gap: 1, reduction: stencil(d, c), recovery: stencil([1], coupling) };
   if (axes.length === 3) {
-    const { stages, scratchBytes } = planBox(
-      workspace,
-      axes.slice(0, 2),
-      times(unit, d),
-      lines.slice(0, 1),
-      true,
-    );
+    const { stages, scratchBytes } = planBox(workspace, axes.slice(0, 2), diagonal, lines.slice(0, 1), true);
     return { levels: [workspace.record('Level', { ...once, planar: stages[0].record })], scratchBytes };
   }
-  const levels = [workspace.record('Level', { ...once, factor: rows(times(unit, d)) })];
+  const levels = [workspace.record('Level', { ...once, factor: rows(diagonal) })];
   if (count === 2) {
     // After one step the diagonal is D^2 - 2 C^2 = (D + sqrt(2) C) (D - sqrt(2) C).
     const [plus, minus] = [Math.SQRT2, -Math.SQRT2].map((root) => mix(1, d, root, c));
@@ -112,6 +109,41 @@ function planLevels(
   return { levels, scratchBytes: (axes[0].cells + 1) * CELL };
 }
 
+/** The actions of a solve, in order, each cut into tasks. */
+function schedule(axes: readonly Axis[], levels: readonly number[], nested: boolean, threads: number) {
+  const last = axes.at(-1)!;
+  const nodes = axes.slice(0, -1).reduce((count, { cells }) => count * (cells + 1), 1);
+  const gap = 2 ** levels.length;
+  const transformCost = TRANSFORM_COST * (axes.length - 1);
+
+  /** An action on the slices first..final, `step` apart, at `cost` for each of their nodes. */
+  const slices = (action: number, [first, final]: number[], step: number, cost: number, level = 0) => {
+    const count = (final - first) / step + 1;
+    const batch = batchSize(cost * nodes, axes.length === 2 ? 4 : 1);
+    return { action, level, first, step, count, batch, cost: cost * nodes * count };
+  };
+  const kept = (step: number): number[] =>
+    unknowns({ ...last, cells: last.cells / step }).map((k) => k * step);
+  const recover = (level: number, index: number) =>
+    slices(Action.recover, [2 ** index, last.cells - 2 ** index], 2 * 2 ** index, transformCost, level);
+  const walls = slices(Action.walls, [0, last.cells], 1, 8 / (axes[0].cells + 1));
+  // Columns are independent, so the strips may suit the threads without changing the result.
+  const strips = Math.ceil(nodes / STRIP / threads) * threads;
+  const strip = Math.ceil(nodes / strips / CHUNK) * CHUNK;
+  // The recovery reads a periodic copy as the neighbour of the last slice.
+  const solved = gap > 1 && last.upper === 'periodic' ? [0, last.cells] : kept(gap);
+  return [
+    ...(nested ? [] : [walls]),
+    // The last step of reduction runs with the transform, while its slices are in the cache.
+    ...(levels.length === 2 ? [slices(Action.reduce, kept(2), 2, STENCIL_COST, levels[0])] : []),
+    slices(Action.analyse, kept(gap), gap, transformCost, levels.at(-1)),
+    { action: Action.solve, count: nodes, batch: strip, cost: (nodes * last.cells) / gap },
+    slices(Action.synthesise, solved, gap, transformCost),
+    ...levels.map(recover).reverse(),
+    ...(axes.some(({ lower }) => lower === 'periodic') ? [walls] : []),
+  ];
+}
+
 /** `lines` are the transforms along all axes but the last. A `nested` plan finds its walls cleared. */
 function planBox(
   workspace: CpuWorkspace,
@@ -125,9 +157,9 @@ function planBox(
   const diagonal = mix(1, within, 2, coupling);
   const unit = diagonal[0];
   const singular = terms[0] === 0 && axes.every(({ lower, upper }) => ![lower, upper].includes('dirichlet'));
-  const depth = singular || !(unit > 0) ? 0 : countLevels(axes, coupling, diagonal);
-  const scaled = [coupling, diagonal].map((p) => times(1 / unit, p));
-  const { levels, scratchBytes } = planLevels(workspace, axes, lines, depth, [scaled[0], scaled[1], unit]);
+  // The mean of a singular problem is found in the first mode of every slice, so all are transformed.
+  const depth = singular ? 0 : countLevels(axes, coupling, diagonal);
+  const { levels, scratchBytes } = planLevels(workspace, axes, lines, depth, [coupling, diagonal], unit);
 
   const shifts = spectrum(within, axes.slice(0, -1));
   const couplings = spectrum(coupling, axes.slice(0, -1));
@@ -153,34 +185,8 @@ function planBox(
     columns,
   });
 
-  /** The slices first..final, `step` apart, at `cost` for each of their nodes. */
-  const slices = (action: number, [first, final]: number[], step: number, cost: number, level = 0) => {
-    const count = (final - first) / step + 1;
-    const batch = batchSize(cost * nodes, axes.length === 2 ? 4 : 1);
-    return { action, level, first, step, count, batch, cost: cost * nodes * count };
-  };
-  const multiples = (step: number): number[] =>
-    unknowns({ ...last, cells: last.cells / step }).map((k) => k * step);
-  // The recovery reads a periodic copy as the neighbour of the last slice.
-  const solved = depth > 0 && last.upper === 'periodic' ? [0, last.cells] : multiples(gap);
-  const strips = Math.ceil(nodes / STRIP / workspace.threads) * workspace.threads;
-  const strip = Math.ceil(nodes / strips / CHUNK) * CHUNK;
-  const transformCost = TRANSFORM_COST * lines.length;
-  const walls = slices(Action.walls, [0, last.cells], 1, 8 / (axes[0].cells + 1));
-  const recovery = (level: number, index: number) =>
-    slices(Action.recover, [2 ** index, last.cells - 2 ** index], 2 * 2 ** index, transformCost, level);
-  const schedule = [
-    ...(nested ? [] : [walls]),
-    // The last step of reduction runs with the transform, while its slices are in the cache.
-    ...(depth === 2 ? [slices(Action.reduce, multiples(2), 2, STENCIL_COST, levels[0])] : []),
-    slices(Action.analyse, multiples(gap), gap, transformCost, levels.at(-1)),
-    { action: Action.solve, count: nodes, batch: strip, cost: nodes * kept.cells },
-    slices(Action.synthesise, solved, gap, transformCost),
-    ...levels.map(recovery).reverse(),
-    ...(axes.some(({ lower }) => lower === 'periodic') ? [walls] : []),
-  ];
   const stages: Stage[] = [];
-  for (const { cost, ...fields } of schedule.reverse()) {
+  for (const { cost, ...fields } of schedule(axes, levels, nested, workspace.threads).reverse()) {
     const record = workspace.record('Stage', { ...fields, box, next: stages[0]?.record });
     stages.unshift({ record, tasks: Math.ceil(fields.count / fields.batch), cost });
   }

@@ -5,7 +5,9 @@ export { boxStage } from './box';
 export { prepareChirp } from './fft';
 export { smallGemm, tiledGemm } from './gemm';
 export { blocks, sparse } from './products';
-export { scale } from './simd';
 export { stencil } from './stencil';
 export { transform } from './transform';
 export { clear, combine, dots, update } from './vectors';
+
+// A plain function, for scaled writes.
+export { scale } from './simd';
