@@ -11,7 +11,11 @@ export interface Grid {
 
 export const AXIS_NAMES = ['x', 'y', 'z'] as const;
 
-export function makeGrid(cells: readonly number[], origin: readonly number[], spacing: readonly number[]): Grid {
+export function makeGrid(
+  cells: readonly number[],
+  origin: readonly number[],
+  spacing: readonly number[],
+): Grid {
   const strides = [1];
   for (const count of cells) strides.push(strides[strides.length - 1] * (count + 1));
   const size = strides.pop() as number;

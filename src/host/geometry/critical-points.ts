@@ -12,27 +12,59 @@ const DIRECTIONS = Array.from({ length: 13 }, (_, m) => [
   Math.floor(m / 9),
 ]).map((digits) => digits.map((digit) => digit - 1));
 
-/** Throws a `resolution` error if either fault lies within a cell of the node, which is off the walls. */
-export function checkCriticalPoint(grid: Grid, { nodal, at }: Levels, node: number): void {
-  const found = stationaryPoint(grid, nodal, node);
+/** Refuses a surface that crosses itself within a cell of the node, which is off the walls. */
+export function checkSaddle(grid: Grid, levels: Levels, node: number): void {
+  const found = stationaryPoint(grid, levels.nodal, node);
   if (!found) return;
-  const centre = nodePosition(grid, node);
-  const point = centre.map((value, a) => value + found.offset[a] * grid.spacing[a]);
-  const levelAt = (from: number[], direction: number[], cells: number): number => {
-    const [x, y, z = 0] = from.map((value, a) => value + cells * direction[a] * grid.spacing[a]);
-    return at(x, y, z);
-  };
-  const directions = DIRECTIONS.filter((direction) => grid.dimension === 3 || direction[2] === 0);
-  const bothEnds = (direction: number[], cells: number, sign: number): boolean =>
-    sign * levelAt(point, direction, cells) > 0 && sign * levelAt(point, direction, -cells) > 0;
-
-  const value = levelAt(point, DIRECTIONS[0], 0);
-  const surrounds = (sign: number): boolean =>
-    directions.some((direction) => bothEnds(direction, 0.01, sign));
-  if (Math.abs(value) < 1e-5 * found.curvature && surrounds(1) && surrounds(-1))
+  const point = shifted(grid, nodePosition(grid, node), found.offset, 1);
+  const rises = levelsRound(grid, levels, point, 0.01).map((pair) =>
+    pair.map((level) => level / found.curvature),
+  );
+  // At the edge or the corner of a sound shape, the level set has a slope.
+  const flat = rises.flat().every((rise) => Math.abs(rise) < 1e-3);
+  const curves = (sign: number): boolean => rises.some((pair) => pair.every((rise) => sign * rise > 1e-6));
+  if (flat && curves(1) && curves(-1))
     throw tooCoarse(grid, point, 'the surface crosses itself there, and no grid can tell its sheets apart');
-  if (value * nodal[node] < 0 && directions.every((direction) => bothEnds(direction, 1, -Math.sign(value))))
+}
+
+/** Refuses a part that hides in a cell beside the node, which is off the walls. */
+export function checkSpeck(grid: Grid, levels: Levels, node: number): void {
+  const sign = Math.sign(levels.nodal[node]);
+  let lowest = sign * levels.nodal[node];
+  if (grid.strides.some((step) => [-step, step].some((by) => sign * levels.nodal[node + by] < lowest)))
+    return;
+  // A compass search, which does not mind the kink of a distance function.
+  let point = nodePosition(grid, node);
+  for (let cells = 0.5; cells > 1e-4 && lowest >= 0; cells /= 1.5)
+    for (const direction of directionsOf(grid))
+      for (const trial of [shifted(grid, point, direction, cells), shifted(grid, point, direction, -cells)])
+        if (sign * levelAt(levels, trial) < lowest) [point, lowest] = [trial, sign * levelAt(levels, trial)];
+  if (
+    lowest < 0 &&
+    levelsRound(grid, levels, point, 1).every((pair) => pair.every((level) => sign * level > 0))
+  )
     throw tooCoarse(grid, point, 'a part there is smaller than a cell. Use more cells');
+}
+
+const directionsOf = (grid: Grid): number[][] =>
+  DIRECTIONS.filter(([, , z]) => grid.dimension === 3 || z === 0);
+
+const levelAt = ({ at }: Levels, [x, y, z = 0]: readonly number[]): number => at(x, y, z);
+
+function shifted(
+  grid: Grid,
+  point: readonly number[],
+  direction: ArrayLike<number>,
+  cells: number,
+): number[] {
+  return point.map((value, a) => value + cells * direction[a] * grid.spacing[a]);
+}
+
+/** For each direction, the level set some cells fore and aft of the point. */
+function levelsRound(grid: Grid, levels: Levels, point: readonly number[], cells: number): number[][] {
+  return directionsOf(grid).map((direction) =>
+    [cells, -cells].map((by) => levelAt(levels, shifted(grid, point, direction, by))),
+  );
 }
 
 /** One Newton step from the node on central differences, in cells, if it stays within a cell. */
@@ -53,7 +85,7 @@ function stationaryPoint(
     steepest = Math.max(steepest, Math.abs(first(a)));
     for (let b = 0; b <= a; b++) curvature = Math.max(curvature, Math.abs(second(a, b)));
   }
-  if (!(steepest < curvature && curvature < Infinity)) return undefined;
+  if (!(steepest < 1.5 * curvature && curvature < Infinity)) return undefined;
 
   // Least squares, since the Hessian is singular where sheets cross along a line.
   const hessian = Float64Array.from({ length: dimension ** 2 }, (_, m) => {
@@ -65,5 +97,5 @@ function stationaryPoint(
   for (let a = 0; a < dimension; a++)
     for (let b = 0; b < dimension; b++) offset[a] -= (hessian[a * dimension + b] * first(b)) / curvature;
   solveNormal(factor, dimension, offset, 1);
-  return offset.every((cells) => Math.abs(cells) <= 1) ? { offset, curvature } : undefined;
+  return offset.every((cells) => Math.abs(cells) < 1.1) ? { offset, curvature } : undefined;
 }

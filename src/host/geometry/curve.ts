@@ -144,7 +144,7 @@ function spread(
   at: CurveFunction,
   tangent: CurveFunction,
   orientation: number,
-): Pick<Shape, 'points' | 'normals'> {
+): Pick<Shape, 'points' | 'normals' | 'areas'> {
   const arclength = [0];
   for (let m = 1; m < t.length; m++)
     arclength.push(arclength[m - 1] + Math.hypot(x[m] - x[m - 1], y[m] - y[m - 1]));
@@ -165,5 +165,5 @@ function spread(
     points.set(at(here), 3 * i);
     normals.set([dy / speed, -dx / speed], 3 * i);
   }
-  return { points, normals };
+  return { points, normals, areas: new Float64Array(count).fill(length / count) };
 }

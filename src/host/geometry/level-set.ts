@@ -1,7 +1,7 @@
 // The shape of a level set: its crossings with the grid lines, and the normals there.
 import { indexAlong, isOnWall, nodePosition, type Grid } from '../grid.js';
 import type { Field } from '../problem/spec.js';
-import { checkCriticalPoint } from './critical-points.js';
+import { checkSaddle, checkSpeck } from './critical-points.js';
 import { readLevels, type Levels } from './levels.js';
 import { gather3, Neighbours, thinOut } from './neighbours.js';
 import { findDip, signChange } from './roots.js';
@@ -14,16 +14,25 @@ export function levelSetShape(grid: Grid, level: Field): Shape {
   const levels = readLevels(grid, level);
   const { at } = levels;
   const inside = classify(grid, levels.nodal);
-  const { cutCells, points, normals } = findCrossings(grid, levels, inside);
+  const crossings = findCrossings(grid, levels, inside);
+  const { cutCells, points, normals } = crossings;
 
   const radius = LEAST_DISTANCE * Math.max(...grid.spacing);
   const search = new Neighbours(points, 4 * radius);
-  const kept = thinOut(points, search, radius, (i, j) => dot3(normals, i, normals, j) > 0.5);
+  const { chosen: kept, owners } = thinOut(
+    points,
+    search,
+    radius,
+    (i, j) => dot3(normals, i, normals, j) > 0.5,
+  );
+  const areas = new Float64Array(kept.length);
+  owners.forEach((owner, p) => (areas[owner] += crossings.areas[p]));
   return {
     inside,
     cutCells,
     points: gather3(points, kept),
     normals: gather3(normals, kept),
+    areas,
     warnings: levels.warnings,
     contains: negativeSet(at),
   };
@@ -54,12 +63,14 @@ function findCrossings(
   grid: Grid,
   levels: Levels,
   inside: Uint8Array,
-): Pick<Shape, 'cutCells' | 'points' | 'normals'> {
+): Pick<Shape, 'cutCells' | 'points' | 'normals' | 'areas'> {
   const { nodal } = levels;
   const cutCells: number[] = [];
   const points: number[] = [];
   const normals: number[] = [];
-  const suspects: number[] = [];
+  const areas: number[] = [];
+  const suspects = new Set<number>();
+  const volume = grid.spacing.reduce((product, h) => product * h);
 
   /** Records the crossing between a and b, counted in cells from the node along the axis. */
   function cross(node: number, axis: number, a: number, b: number, fa: number, fb: number): void {
@@ -69,9 +80,12 @@ function findCrossings(
     point[axis] += t * grid.spacing[axis];
     cutCells.push(...cellsRound(grid, t < 0 ? node - grid.strides[axis] : node, axis));
     const normal = exactNormal(grid, levels, point) ?? tracedNormal(grid, levels, point, axis);
+    if (!normal) return;
     // The lines that cross the surface most densely sample it evenly; the others add little.
-    const density = (a: number): number => (normal ? Math.abs(normal[a]) * grid.spacing[a] : 0);
-    if (!normal || grid.cells.some((_, a) => density(a) > density(axis) * (1 + 1e-9))) return;
+    const density = grid.spacing.map((h, a) => (Math.abs(normal[a]) * h) / volume);
+    const densest = density.map((value) => (value * (1 + 1e-9) < Math.max(...density) ? 0 : value));
+    if (densest[axis] === 0) return;
+    areas.push(1 / densest.reduce((sum, value) => sum + value));
     points.push(...point);
     normals.push(...normal);
   }
@@ -90,11 +104,17 @@ function findCrossings(
     const { edges, dips } = scan(grid, nodal, inside, axis);
     for (const node of edges) cross(node, axis, 0, 1, nodal[node], nodal[node + stride]);
     for (const node of dips) crossTwice(node, axis);
-    for (const node of edges) suspects.push(node, node + stride);
-    for (const node of dips) suspects.push(node);
+    for (const node of edges) suspects.add(node).add(node + stride);
+    for (const node of dips) suspects.add(node);
+    if (axis === 0) for (const node of dips) if (!isOnWall(grid, node)) checkSpeck(grid, levels, node);
   });
-  for (const node of suspects) if (!isOnWall(grid, node)) checkCriticalPoint(grid, levels, node);
-  return { cutCells, points: Float64Array.from(points), normals: Float64Array.from(normals) };
+  for (const node of suspects) if (!isOnWall(grid, node)) checkSaddle(grid, levels, node);
+  return {
+    cutCells,
+    points: Float64Array.from(points),
+    normals: Float64Array.from(normals),
+    areas: Float64Array.from(areas),
+  };
 }
 
 /** Along one axis: the lower ends of edges that change side, and the nodes where |level| dips near zero. */

@@ -90,20 +90,22 @@ export function gather3(vectors: Float64Array, chosen: ArrayLike<number>): Float
   return out;
 }
 
-/** A greedy cover: each point is chosen, or within the radius of a chosen point that `covers` it. */
+/** A greedy cover: each point belongs to the first chosen one within the radius that `covers` it. */
 export function thinOut(
   points: Float64Array,
   search: Neighbours,
   radius: number,
   covers: (chosen: number, other: number, square: number) => boolean,
-): number[] {
-  const covered = new Uint8Array(points.length / 3);
+): { chosen: number[]; owners: Int32Array } {
+  const owners = new Int32Array(points.length / 3).fill(-1);
   const chosen: number[] = [];
-  for (let i = 0; i < covered.length; i++) {
-    if (covered[i]) continue;
-    chosen.push(i);
-    for (let m = search.around(points, i, radius) - 1; m >= 0; m--)
-      if (covers(i, search.found[m], search.squares[m])) covered[search.found[m]] = 1;
+  for (let i = 0; i < owners.length; i++) {
+    if (owners[i] >= 0) continue;
+    owners[i] = chosen.push(i) - 1;
+    for (let m = search.around(points, i, radius) - 1; m >= 0; m--) {
+      const other = search.found[m];
+      if (owners[other] < 0 && covers(i, other, search.squares[m])) owners[other] = owners[i];
+    }
   }
-  return chosen;
+  return { chosen, owners };
 }

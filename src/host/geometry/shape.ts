@@ -11,6 +11,8 @@ export interface Shape {
   readonly points: Float64Array;
   /** Unit normals at the points, to the outside. */
   readonly normals: Float64Array;
+  /** Roughly, the area or length that each point stands for. */
+  readonly areas: Float64Array;
   readonly warnings: readonly string[];
   contains(x: number, y: number, z: number): boolean;
 }
@@ -20,7 +22,14 @@ export function dot3(a: Float64Array, i: number, b: Float64Array, j: number): nu
   return a[3 * i] * b[3 * j] + a[3 * i + 1] * b[3 * j + 1] + a[3 * i + 2] * b[3 * j + 2];
 }
 
+export function squareDistance(points: Float64Array, i: number, j: number): number {
+  const dx = points[3 * i] - points[3 * j];
+  const dy = points[3 * i + 1] - points[3 * j + 1];
+  const dz = points[3 * i + 2] - points[3 * j + 2];
+  return dx * dx + dy * dy + dz * dz;
+}
+
 export function tooCoarse(grid: Grid, point: ArrayLike<number>, cause: string): GreenfieldError {
-  const place = formatPoint(Array.from(point).slice(0, grid.dimension));
+  const place = formatPoint(grid.spacing.map((h, a) => (Math.abs(point[a]) < 1e-6 * h ? 0 : point[a])));
   return new GreenfieldError('resolution', `the grid is too coarse near ${place}: ${cause}`, 'geometry');
 }

@@ -1,27 +1,33 @@
 // Regions with a free constant: their sources must balance, and their mean is set to zero.
 import { dot3 } from '../geometry/shape.js';
+import type { Context } from '../method.js';
 import type { Cloud } from './cloud.js';
 import { WHOLE, type Part } from './floating.js';
 import type { Side } from './side.js';
 
-/** The net source of a set of regions, in the user's units, and the sum of its terms' sizes. */
+/** The net source of a set of regions, in the user's units, and whether the grid's errors explain it. */
 export function netSource(
   cloud: Cloud,
   sides: readonly Side[],
   parts: readonly Part[],
-): { net: number; gross: number } {
-  const cell = cloud.steps.reduce((volume, step) => volume * step, 1);
-  let net = 0;
-  let gross = 0;
+  { order, tolerance }: Context,
+): { net: number; balanced: boolean } {
+  const { grid, steps, unit } = cloud;
+  const cell = steps.reduce((volume, step) => volume * step, 1);
+  let [net, gross, misfit] = [0, 0, 0];
   for (const { gauge, points } of parts) {
-    const { plan, readings, cauchy, grossCharges } = sides[gauge.side];
-    const scale = plan.beta * cloud.unit ** (cloud.grid.dimension - 2);
+    const side = sides[gauge.side];
+    const { readings, cauchy, grossCharges } = side;
+    const scale = side.plan.beta * unit ** (grid.dimension - 2);
     net += scale * cell * readings[cauchy.length + gauge.index];
     gross +=
       scale *
       points.reduce((sum, p) => sum + Math.abs(cauchy[cloud.count + p]), cell * grossCharges[gauge.index]);
+    misfit += scale * side.misfit(points);
   }
-  return { net, gross };
+  // On data that do balance, the net source is within a few times the patches' misfit.
+  const explained = 10 * misfit + gross * (100 * Math.min(...grid.cells) ** -order + 100 * tolerance);
+  return { net, balanced: Math.abs(net) <= Math.min(explained, 0.05 * gross) };
 }
 
 /** The regions' volume: the integral of x . n / d over their surface, and the box if they reach its walls. */

@@ -9,13 +9,16 @@ import type { Patches } from './patches.js';
 export const STIFF = 6;
 /** The k of the basis then: steep enough to damp, and tame enough to fit. */
 const CAP = 2;
+/** A misfit in h du/dn counts this many times less than one in u. */
+const DERIVATIVE_DISCOUNT = 1.6;
 
 export class Basis {
-  /** The rows of `homogeneous` solve the equation with F = 0: 9 in 2D and 25 in 3D, at degree 4. */
+  /** The rows of `homogeneous` solve the equation with F = 0, and are sorted by degree. */
   readonly width: number;
   readonly homogeneous: SparseData;
   /** Row m solves it for F = monomial m. */
   readonly particular: SparseData;
+  private readonly degrees: number[];
   private readonly row: Float64Array;
   private readonly samples: Float64Array;
   private readonly factor: Float64Array;
@@ -29,6 +32,7 @@ export class Basis {
     const units = monomials.exponents.map((_, m) => none.with(m, 1));
     const free = units.filter((_, m) => monomials.exponents[m][0] < 2);
     this.width = free.length;
+    this.degrees = monomials.exponents.filter(([i]) => i < 2).map(([i, j, k]) => i + j + k);
     this.homogeneous = fromRows(free.map((start) => march(monomials, k > STIFF ? CAP : k, start, none)));
     this.particular = fromRows(
       units.map((F) => (k > STIFF ? invert(monomials, k, F) : march(monomials, k, none, F))),
@@ -49,11 +53,13 @@ export class Basis {
     const { patches, width, samples, factor } = this;
     const { memberCount, rootWeights } = patches;
     const columns = 2 * memberCount;
+    const active = this.degrees.lastIndexOf(patches.degrees[patch]) + 1;
     const root = (m: number): number =>
-      rootWeights[patch * memberCount + (m % memberCount)] / (m < memberCount ? 1 : 2);
+      rootWeights[patch * memberCount + (m % memberCount)] / (m < memberCount ? 1 : DERIVATIVE_DISCOUNT);
     for (let m = 0; m < columns; m++) {
       const row = this.combine(patches.cauchyRow(patch, patches.datum(patch, m)));
-      for (let j = 0, weight = root(m); j < width; j++) samples[j * columns + m] = weight * row[j];
+      for (let j = 0, weight = root(m); j < width; j++)
+        samples[j * columns + m] = j < active ? weight * row[j] : 0;
     }
     factorNormal(samples, width, columns, factor);
     for (let m = 0; m < columns; m++)

@@ -3,11 +3,12 @@
 import type { GreenfieldError } from '../../kernels/errors.js';
 import { groupBy, Neighbours } from '../geometry/neighbours.js';
 import { Partition } from '../geometry/partition.js';
-import { dot3, tooCoarse, type Shape } from '../geometry/shape.js';
+import { dot3, squareDistance, tooCoarse, type Shape } from '../geometry/shape.js';
 import { indexAlong, type Grid } from '../grid.js';
 
-/** Normals with a smaller cosine belong to different sheets of the surface. */
+/** Points are on opposite sheets if their normals' cosine is below this, on one piece and on two. */
 const OPPOSITE = -0.5;
+const OPPOSITE_PIECES = 0.5;
 
 export class Cloud {
   readonly count: number;
@@ -53,7 +54,16 @@ export class Cloud {
   }
 
   opposite(p: number, q: number): boolean {
-    return dot3(this.normals, p, this.normals, q) < OPPOSITE;
+    return (
+      dot3(this.normals, p, this.normals, q) <
+      (this.pieces[p] === this.pieces[q] ? OPPOSITE : OPPOSITE_PIECES)
+    );
+  }
+
+  /** How fast the normal turns from one point to another. */
+  curvature(p: number, q: number): number {
+    const turn = Math.max(0, 2 - 2 * dot3(this.normals, p, this.normals, q));
+    return Math.sqrt(turn / squareDistance(this.points, p, q));
   }
 
   /** For points on opposite sheets: 1 if the inside lies between them, 0 if the outside does. */
@@ -101,6 +111,21 @@ export class Cloud {
 
   tooCoarse(p: number, cause: string): GreenfieldError {
     return tooCoarse(this.grid, this.position(p), cause);
+  }
+
+  /** Refuses a closed piece of fewer points than this. */
+  requirePoints(least: number): void {
+    const { starts, order } = groupBy(this.pieces, this.pieceCount);
+    for (let piece = 0; piece < this.pieceCount; piece++) {
+      const members = order.subarray(starts[piece], starts[piece + 1]);
+      if (members.length >= least) continue;
+      const sums = [0, 1, 2].map((a) => members.reduce((sum, p) => sum + this.normals[3 * p + a], 0));
+      if (Math.hypot(...sums) < members.length / 2) throw this.tooSmall(members[0]);
+    }
+  }
+
+  tooSmall(p: number): GreenfieldError {
+    return this.tooCoarse(p, 'a part there is only a few cells wide. Use more cells');
   }
 
   private connect(): { labels: Int32Array; count: number } {

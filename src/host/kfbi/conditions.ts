@@ -2,8 +2,9 @@
 // Cauchy data (a, b) = (u, du/dn) and null-field traces (w, w_n), with n out of that side. On a flat
 // surface, at wave number m, w = -a / 2 + b / (2 m) and w_n = -m w.
 import { GreenfieldError } from '../../kernels/errors.js';
-import { formatPoint } from '../grid.js';
+import { notFinite } from '../box/data.js';
 import type { Field, Spec } from '../problem/spec.js';
+import { STIFF } from './basis.js';
 import type { Cloud } from './cloud.js';
 
 /** Both maps are linear, and list the sides in the order of the problem. */
@@ -29,7 +30,7 @@ export interface Material {
 }
 
 /** The null field obeys w_n = ROBIN w / radius. A pure Neumann condition would let it float in holes. */
-const ROBIN = 1.5;
+const ROBIN = 1;
 
 /** One formulation, or for a Dirichlet-like condition a second one that polishes the first's result. */
 export function formulate(
@@ -49,7 +50,7 @@ export function formulate(
     const gamma = resistance.map((r) => (1 / beta + 1 / sides[1].beta) / r);
     if (!isStiff(gamma, lengths) && resistance.every((r) => r > 0))
       return [looseContact(sides, resistance, cloud.unit)];
-    return [transmission(sides, resistance, lengths, cloud.unit)];
+    return [transmission(sides, resistance, lengths, cloud)];
   }
 
   const gamma = new Float64Array(cloud.count).fill(surface.kind === 'dirichlet' ? Infinity : 0);
@@ -112,32 +113,38 @@ function polish(gamma: Float64Array, lengths: Float64Array): Formulation {
 }
 
 /**
- * An interface. The unknowns are u on the side of higher beta and du/dn on the other, so that no
+ * An interface. The unknowns are u on the side that conducts better and du/dn on the other, so that no
  * datum is multiplied by the contrast. The sums are those in which the terms in m and 1 / m cancel.
+ * With kappa, a side's m is sqrt(m^2 + k); they then cancel best midway between shape and grid.
  */
 function transmission(
-  [{ beta: beta1 }, { beta: beta2 }]: readonly Material[],
+  sides: readonly Material[],
   resistance: Float64Array,
   lengths: Float64Array,
-  unit: number,
+  { radii, unit }: Cloud,
 ): Formulation {
-  const highInside = beta1 > beta2;
-  const share = beta1 / (beta1 + beta2);
-  const lead = highInside ? -share : 1 - share;
+  const [beta1, beta2] = sides.map(({ beta }) => beta);
+  const decays = sides.map(({ k }) => Math.sqrt(Math.min(k, STIFF)));
+  const midway = Math.sqrt(radii.length / radii.reduce((sum, radius) => sum + radius));
+  const [m1, m2] = decays.map((decay) => Math.hypot(midway, decay));
+  const share = (beta1 * m1) / (beta1 * m1 + beta2 * m2);
+  const highInside = share > 0.5;
+  const [betaHigh, betaLow] = highInside ? [beta1, beta2] : [beta2, beta1];
+  const lead = highInside ? -share * m2 : (1 - share) * m1;
   return {
     width: 2,
     values: highInside ? [0, -1] : [-1, 0],
     cauchy(p, [a, z], [jump, fluxJump]) {
       const low = z / lengths[p];
-      const high = -(unit * fluxJump + Math.min(beta1, beta2) * low) / Math.max(beta1, beta2);
+      const high = -(unit * fluxJump + betaLow * low) / betaHigh;
       const step = jump + resistance[p] * beta1 * (highInside ? high : low);
       return highInside ? [a, high, a + step, low] : [a - step, low, a, high];
     },
     equations: (p, [w1, wn1, w2, wn2]) => [
       -2 * (share * w1 + (1 - share) * w2),
-      2 * lead * (ROBIN * (w1 - w2) - lengths[p] * (wn1 - wn2)),
+      2 * lead * ((ROBIN * w1 - lengths[p] * wn1) / m1 - (ROBIN * w2 - lengths[p] * wn2) / m2),
     ],
-    conductance: (side, p) => (side ? beta1 / beta2 : beta2 / beta1) / lengths[p],
+    conductance: (side, p) => (side ? beta1 / beta2 : beta2 / beta1) * (1 / radii[p] + decays[1 - side]),
   };
 }
 
@@ -159,17 +166,15 @@ function looseContact(
   };
 }
 
-/** A field at the points, where the normal is `sign` times the one to the outside. */
-function sampleOnSurface(cloud: Cloud, { at, path }: Field, sign: number): Float64Array {
+/** A field at point p, where the normal is `sign` times the one to the outside. */
+export function valueAt(cloud: Cloud, field: Field, p: number, sign: number): number {
   const { points: x, normals: n } = cloud.shape;
-  return new Float64Array(cloud.count).map((_, p) => {
-    const m = 3 * p;
-    const value = at(x[m], x[m + 1], x[m + 2], sign * n[m], sign * n[m + 1], sign * n[m + 2]);
-    if (Number.isFinite(value)) return value;
-    throw new GreenfieldError(
-      'input',
-      `is ${value} at ${formatPoint(cloud.position(p))} on the surface`,
-      path,
-    );
-  });
+  const m = 3 * p;
+  const value = field.at(x[m], x[m + 1], x[m + 2], sign * n[m], sign * n[m + 1], sign * n[m + 2]);
+  if (Number.isFinite(value)) return value;
+  throw notFinite(field, value, cloud.position(p));
+}
+
+function sampleOnSurface(cloud: Cloud, field: Field, sign: number): Float64Array {
+  return new Float64Array(cloud.count).map((_, p) => valueAt(cloud, field, p, sign));
 }

@@ -21,8 +21,12 @@ export interface State {
   report(error: number): void;
 }
 
+/** The iterations that are preconditioned. */
+const PATIENCE = 50;
+
 export class Iteration {
-  /** image <- the equations' matrix times direction */
+  private started = 0;
+  /** Preconditions the direction, and sets the image to the equations' matrix times it. */
   private readonly apply: Step;
   /** By side: residual += its readings' share in the equations. */
   private readonly weighResidual: Step[];
@@ -33,12 +37,15 @@ export class Iteration {
     private readonly equations: Equations,
     private readonly levels: readonly Part[],
     private readonly krylov: Krylov,
+    precondition: Step,
   ) {
     const { device } = context;
     const { direction, image, residual } = krylov.space;
     const x = device.vector(equations.extend.starts.length - 1);
     const weigh = equations.weigh.map((rows) => sparse(device, rows));
     this.apply = sequence(
+      // A shape that the preconditioner's model misjudges does better without it.
+      () => (krylov.iterations - this.started < PATIENCE ? precondition() : undefined),
       sparse(device, equations.extend).product(direction, 0, x),
       sparse(device, equations.direct).product(x, 0, image),
       ...sides.flatMap(({ potential: { device: potential }, apply }, s) => [
@@ -55,6 +62,7 @@ export class Iteration {
   /** Starts from zero unknowns, whatever the sides hold already. */
   async run(state: State): Promise<void> {
     const x = new Float64Array(this.equations.extend.starts.length - 1);
+    this.started = this.krylov.iterations;
     await refine(this.context, () => this.round(x, state));
   }
 

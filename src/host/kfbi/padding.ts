@@ -3,18 +3,17 @@ import type { Shape } from '../geometry/shape.js';
 import { forEachRow, indexAlong, makeGrid, type Grid } from '../grid.js';
 import type { MethodPlan } from '../method.js';
 
-/** Cells added at each wall. */
-const MARGIN = 2;
-
 /** Plans on the larger grid, and presents the result on the user's. */
 export function padded(grid: Grid, shape: Shape, plan: (grid: Grid, shape: Shape) => MethodPlan): MethodPlan {
+  // An eighth more keeps a count that transforms fast.
+  const margins = grid.cells.map((cells) => Math.max(2, Math.round(cells / 16)));
   const wide = makeGrid(
-    grid.cells.map((cells) => cells + 2 * MARGIN),
-    grid.origin.map((origin, a) => origin - MARGIN * grid.spacing[a]),
+    grid.cells.map((cells, a) => cells + 2 * margins[a]),
+    grid.origin.map((origin, a) => origin - margins[a] * grid.spacing[a]),
     grid.spacing,
   );
   const moved = (node: number): number =>
-    wide.strides.reduce((sum, stride, a) => sum + stride * (indexAlong(grid, node, a) + MARGIN), 0);
+    wide.strides.reduce((sum, stride, a) => sum + stride * (indexAlong(grid, node, a) + margins[a]), 0);
   const row = grid.strides[1];
   const embed = <T extends Float64Array | Uint8Array>(from: T, into: T): T => {
     forEachRow(grid, (first) => into.set(from.subarray(first, first + row), moved(first)));

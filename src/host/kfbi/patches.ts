@@ -9,6 +9,8 @@ import type { Cloud } from './cloud.js';
 const TURNING = 9;
 /** A point of an opposite sheet is a member only where nothing else is near. */
 const OPPOSITE_PENALTY = 64;
+/** The radius of curvature that each degree above the least needs. */
+const CELLS_PER_DEGREE = 2;
 
 /**
  * C is wanted at each slot of the band, and at each point along with its normal derivative. These
@@ -20,6 +22,8 @@ export class Patches {
   /** The point at the middle of each patch, and the patch of each point. */
   readonly centres: readonly number[];
   readonly owners: Int32Array;
+  /** The degree of each patch's fit. */
+  readonly degrees: Uint8Array;
   /** `memberCount` points to a patch, and the square roots of their weights in the fit. */
   readonly memberCount: number;
   readonly members: Int32Array;
@@ -32,16 +36,20 @@ export class Patches {
 
   constructor(
     readonly band: Band,
-    degree: number,
+    private readonly least: number,
+    most: number,
   ) {
     const cloud = (this.cloud = band.cloud);
     const flat = cloud.grid.dimension === 2;
-    this.monomials = new Monomials(cloud.grid.dimension, degree);
+    this.monomials = new Monomials(cloud.grid.dimension, most);
+    // With fewer points than it has harmonic polynomials, a body would hold one that vanishes at them all.
+    cloud.requirePoints(flat ? 2 * least + 3 : (least + 1) ** 2 + 5);
     // A patch for each point saves iterations; in 3D that would cost too much memory.
-    ({ centres: this.centres, owners: this.owners } = cover(cloud, flat ? 0 : 2.5));
+    ({ centres: this.centres, owners: this.owners } = cover(cloud, flat ? 0 : 3));
     this.count = this.centres.length;
 
-    const wanted = flat ? degree + 3 : (degree + 1) * (degree + 2) + 4;
+    const wanted = membersFor(cloud, most);
+    this.degrees = new Uint8Array(this.count);
     this.memberCount = Math.min(wanted, cloud.count);
     this.members = new Int32Array(this.count * this.memberCount);
     this.rootWeights = new Float64Array(this.members.length);
@@ -116,11 +124,28 @@ export class Patches {
     }
 
     const known = costs.findLastIndex(Number.isFinite) + 1;
-    if (known < (cloud.grid.dimension === 2 ? 5 : 14))
-      throw cloud.tooCoarse(centre, 'a part there is only a cell or two wide. Use more cells');
-    const widest = costs[known - 1];
-    for (let m = 0; m < memberCount; m++) costs[m] = Math.exp((-2 * costs[m]) / widest);
+    if (known < (cloud.grid.dimension === 2 ? 5 : 14)) throw cloud.tooSmall(centre);
+    // Where the surface bends within a few cells, a higher degree would only add noise.
+    let bend = 0;
+    for (const p of members.subarray(1, membersFor(cloud, this.least)))
+      if (p !== centre && !cloud.opposite(p, centre)) bend = Math.max(bend, cloud.curvature(p, centre));
+    let degree = this.monomials.degree;
+    while (
+      degree > this.least &&
+      (bend * CELLS_PER_DEGREE * (degree - this.least) > 1 || membersFor(cloud, degree) > known)
+    )
+      degree--;
+    this.degrees[patch] = degree;
+
+    const used = Math.min(known, membersFor(cloud, degree));
+    const widest = costs[used - 1];
+    for (let m = 0; m < memberCount; m++) costs[m] = m < used ? Math.exp((-2 * costs[m]) / widest) : 0;
   }
+}
+
+/** Each member brings two data, so this is half as many again as a fit of the degree has unknowns, or more. */
+function membersFor({ grid }: Cloud, degree: number): number {
+  return grid.dimension === 2 ? degree + 3 : (degree + 1) * (degree + 2) + 2;
 }
 
 /** Centres about `spacing` apart, and the nearest of them to each point. */
@@ -128,8 +153,12 @@ function cover(cloud: Cloud, spacing: number): { centres: number[]; owners: Int3
   const { points, normals, search } = cloud;
   const metric = (p: number, q: number, square: number): number =>
     square + 2 * TURNING * (1 - dot3(normals, p, normals, q));
-  const centres = thinOut(points, search, spacing, (p, q, square) => metric(p, q, square) < spacing ** 2);
-  const owners = new Int32Array(cloud.count);
+  const { chosen: centres, owners } = thinOut(
+    points,
+    search,
+    spacing,
+    (p, q, square) => metric(p, q, square) < spacing ** 2,
+  );
   const nearest = new Float64Array(cloud.count).fill(Infinity);
   centres.forEach((centre, patch) => {
     for (let m = search.around(points, centre, spacing) - 1; m >= 0; m--) {

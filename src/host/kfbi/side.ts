@@ -10,7 +10,7 @@ import { addProduct, addTransposedProduct, RowBuilder } from '../linear/sparse.j
 import type { Context } from '../method.js';
 import type { SideSpec } from '../problem/spec.js';
 import { addChargeRows, sourceCharges } from './charges.js';
-import type { Material } from './conditions.js';
+import { valueAt, type Material } from './conditions.js';
 import type { Gauge } from './floating.js';
 import { particularPart, type Particular } from './particular.js';
 import type { Patches } from './patches.js';
@@ -67,7 +67,7 @@ export class Side {
   private readonly steps: Record<'inverse' | 'probe' | 'correct' | 'stage' | 'settle' | 'read', Step>;
   private readonly loadWalls: ReturnType<typeof planLoad>;
   private sourceFit?: SourceFit;
-  private particular?: Float64Array;
+  private particular?: Particular;
 
   constructor(
     shared: Shared,
@@ -145,9 +145,11 @@ export class Side {
     this.cauchy.fill(0);
     this.bandField.fill(0);
 
+    const atPoint = (p: number): number =>
+      scale * (valueAt(this.patches.cloud, f, p, 0) - (relief?.(regions?.ofPoint[p] ?? 0) ?? 0));
     const uniform = relief || f.constant === undefined ? undefined : scale * f.constant;
-    const particular = uniform === 0 ? undefined : this.addSource(F, uniform);
-    this.particular = particular?.polynomials;
+    const particular = uniform === 0 ? undefined : this.addSource(F, atPoint, uniform);
+    this.particular = particular;
     this.addCauchy(cauchy, particular?.local);
     F.fill(0);
     lift.nodes.forEach((node, m) => (F[node] = lift.values[m]));
@@ -181,6 +183,21 @@ export class Side {
     return accumulate(v, cloud.inside, this.inside, values);
   }
 
+  /** How far the extension misses the Cauchy data at the points: a measure of the truncation error. */
+  misfit(points: Int32Array): number {
+    const { host } = this.context;
+    const { band, cloud, places } = this.patches;
+    const exact = this.potential.host;
+    host.write(exact.cauchy, this.cauchy);
+    exact.extend();
+    const local = host.view(exact.local);
+    const miss = (datum: number): number => {
+      const place = places[band.nodes.length + datum];
+      return Math.abs(local[place] + (this.particular?.local[place] ?? 0) - this.cauchy[datum]);
+    };
+    return points.reduce((sum, p) => sum + miss(p) + miss(cloud.count + p), 0);
+  }
+
   /** The extension of Cauchy data, source included, as monomial coefficients patch by patch. */
   polynomials(cauchy: Float64Array): Float64Array {
     const { host } = this.context;
@@ -190,7 +207,7 @@ export class Side {
     host.write(exact.cauchy, cauchy);
     exact.extend();
     const coefficients = host.view(exact.coefficients);
-    const out = this.particular?.slice() ?? new Float64Array(this.patches.count * terms);
+    const out = this.particular?.polynomials.slice() ?? new Float64Array(this.patches.count * terms);
     for (let patch = 0; patch < this.patches.count; patch++)
       addTransposedProduct(homogeneous, coefficients.subarray(patch * width), out.subarray(patch * terms));
     return out;
@@ -212,16 +229,17 @@ export class Side {
   }
 
   /** The right side is chi M F = M (chi F) - (M chi - chi M) F, and the last term needs F past the surface. */
-  private addSource(F: Float64Array, uniform?: number): Particular {
+  private addSource(F: Float64Array, atPoint: (p: number) => number, uniform?: number): Particular {
     const { host } = this.context;
     const { patches } = this;
     const { band, cloud, places } = patches;
     const { box, sign, k, extension, gauges, regions } = this.plan;
     const particular = particularPart(extension.basis, host.view(extension.fitValues), (patch, out) => {
       if (uniform !== undefined) return void (out.fill(0)[0] = uniform);
-      // Where k matters, F is about k u, and needs the degree that u has.
-      this.sourceFit ??= new SourceFit(patches, this.inside, patches.monomials.degree - (k > 1e-3 ? 0 : 2));
-      this.sourceFit.fit(patch, F, out);
+      // Where k matters, F is about k u, and needs the degree that u does.
+      const degree = Math.max(patches.monomials.degree - 2, k > 1e-3 ? this.context.order : 0);
+      this.sourceFit ??= new SourceFit(patches, this.inside, degree);
+      this.sourceFit.fit(patch, F, atPoint, out);
     });
     if (box.operator.mass === 0) return particular;
 

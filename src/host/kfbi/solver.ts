@@ -11,16 +11,26 @@ import { freeSetOf, netSource, volumeOf } from './balance.js';
 import { Band } from './band.js';
 import { Basis, STIFF } from './basis.js';
 import type { Cloud } from './cloud.js';
-import { formulate, surfaceData, type Formulation } from './conditions.js';
+import { formulate, surfaceData, type Formulation, type Material } from './conditions.js';
 import { assemble } from './equations.js';
 import { findFloating, type Floating } from './floating.js';
 import { Iteration, type State } from './iteration.js';
 import { finish, resolutionWarnings } from './outcome.js';
 import { Patches } from './patches.js';
 import { planExtension, storeSparse, type Extension } from './potential.js';
+import { planPreconditioner } from './preconditioner.js';
 import { lazyWeights } from './quadrature.js';
 import { Side, type Shared } from './side.js';
 import { misfitMatrix, splineMatrix } from './traces.js';
+
+/**
+ * The least and the most degree of a patch. The order needs no more than its own, but then the fit's
+ * error is the larger by far, and erratic. Boundary layers are safer with low degrees.
+ */
+function degrees(dimension: number, order: number, media: readonly Material[]): [number, number] {
+  if (order === 2) return [3, 3];
+  return [4, media.some(({ k }) => k > 1) ? 4 : dimension === 2 ? 6 : 5];
+}
 
 export class BoundaryIntegralSolver implements MethodPlan {
   private readonly patches: Patches;
@@ -50,7 +60,7 @@ export class BoundaryIntegralSolver implements MethodPlan {
     });
 
     const band = new Band(cloud);
-    const patches = (this.patches = new Patches(band, order));
+    const patches = (this.patches = new Patches(band, ...degrees(grid.dimension, order, media)));
     const formulations = formulate(spec, cloud, media);
     this.formulation = formulations[0];
     const floating = (this.floating = findFloating(band, media, this.formulation));
@@ -79,8 +89,10 @@ export class BoundaryIntegralSolver implements MethodPlan {
 
     const systems = formulations.map((formulation) => assemble(cloud, media, formulation, floating));
     this.krylov = new Krylov(device, systems[0].size);
+    const precondition = planPreconditioner(device, cloud, media, floating, this.krylov.space.direction);
     this.iterations = systems.map(
-      (system) => new Iteration(context, this.sides, system, floating.levels, this.krylov),
+      (system) =>
+        new Iteration(context, this.sides, system, floating.levels, this.krylov, precondition(system)),
     );
     this.weights = lazyWeights(patches, order);
   }
@@ -99,28 +111,26 @@ export class BoundaryIntegralSolver implements MethodPlan {
     krylov.forget();
     await direct.run(state);
 
-    const excess = floating.free.map((parts) => {
-      const { net, gross } = netSource(cloud, sides, parts);
-      const radius = Math.min(...parts.map(({ points }) => cloud.radii[points[0]]));
-      return Math.abs(net) > gross * Math.min(0.02, 30 * radius ** -this.context.order + 1e-9) ? net : 0;
-    });
-    const sizeBefore = state.size;
-    if (excess.some((net) => net !== 0)) {
-      const densities = floating.free.map(
-        (parts, set) => excess[set] / volumeOf(cloud, sides, parts, this.weights()),
-      );
-      floating.free.forEach(([{ points }], set) => {
-        if (excess[set] === 0) return;
+    const sources = floating.free.map((parts) => netSource(cloud, sides, parts, this.context));
+    const unbalanced = sources.some(({ balanced }) => !balanced);
+    const leastRange = unbalanced ? state.size : 0;
+    if (unbalanced) {
+      const densities = floating.free.map((parts, set) => {
+        const { net, balanced } = sources[set];
+        if (balanced) return 0;
+        const density = net / volumeOf(cloud, sides, parts, this.weights());
+        const place = formatPoint(cloud.position(parts[0].points[0]));
+        const [total, each] = [net, density].map((value) => Number(value.toPrecision(4)));
         warnings.push(
-          `the data do not balance in the region at ${formatPoint(cloud.position(points[0]))}: the net source is ` +
-            `${excess[set].toPrecision(4)}, so ${densities[set].toPrecision(4)} was taken off f there`,
+          `the data do not balance in the region at ${place}: f and the inflow add up to ${total}, so ${each} was taken off f`,
         );
+        return density;
       });
       const setOf = freeSetOf(floating.free);
       this.load(spec as Required<Spec>, state, (side, region) => densities[setOf(side, region)] ?? 0);
       await direct.run(state);
     }
-    warnings.push(...resolutionWarnings(this.patches, sides, state, excess.some(Boolean) ? sizeBefore : 0));
+    warnings.push(...resolutionWarnings(this.patches, sides, state, leastRange));
 
     if (polish) {
       krylov.forget();
@@ -129,7 +139,7 @@ export class BoundaryIntegralSolver implements MethodPlan {
     return {
       ...finish(this.patches, sides, floating, state, this.weights, polish !== undefined),
       iterations: krylov.iterations,
-      imbalance: excess.reduce((sum, net) => sum + net, 0),
+      imbalance: sources.reduce((sum, { net }) => sum + net, 0),
       warnings,
     };
   }

@@ -1,5 +1,6 @@
-// The source F near the surface, as a polynomial on each patch, from the nodes of one side alone.
-import { dot, factorNormal, solveNormal } from '../linear/least-squares.js';
+// The source F near the surface, as a polynomial on each patch, from one side alone: from its nodes,
+// and where it is too thin to have enough, from the surface as well.
+import { factorNormal, solveNormal } from '../linear/least-squares.js';
 import type { Patches } from './patches.js';
 
 /** Nodes for each coefficient. */
@@ -8,8 +9,8 @@ const OVERSAMPLING = 3;
 export class SourceFit {
   private readonly width: number;
   private readonly samples: number;
-  /** For each patch: its nodes and their weights (0 for an unused one), and the normal equations. */
-  private readonly nodes: Int32Array;
+  /** For each patch: its sites (a node, or ~p for point p), their weights (0 if unused), and the normal equations. */
+  private readonly sites: Int32Array;
   private readonly weights: Float64Array;
   private readonly factors: Float64Array;
 
@@ -21,7 +22,7 @@ export class SourceFit {
     const { count, monomials, cloud } = patches;
     const width = (this.width = monomials.exponents.filter(([i, j, k]) => i + j + k <= degree).length);
     const samples = (this.samples = OVERSAMPLING * width);
-    this.nodes = new Int32Array(count * samples);
+    this.sites = new Int32Array(count * samples);
     this.weights = new Float64Array(count * samples);
     this.factors = new Float64Array(count * width * width);
 
@@ -30,7 +31,7 @@ export class SourceFit {
     for (let patch = 0; patch < count; patch++) {
       this.choose(patch, spiral);
       for (let m = 0; m < samples; m++) {
-        const row = patches.monomialsAt(patch, cloud.locate(this.nodes[patch * samples + m]), 0);
+        const row = patches.monomialsAt(patch, this.locate(this.sites[patch * samples + m]), 0);
         const root = Math.sqrt(this.weights[patch * samples + m]);
         for (let j = 0; j < width; j++) B[j * samples + m] = root * row[j];
       }
@@ -39,15 +40,21 @@ export class SourceFit {
   }
 
   /** Writes the leading monomial coefficients of F on the patch. */
-  fit(patch: number, F: Float64Array, out: Float64Array): void {
+  fit(patch: number, F: Float64Array, atPoint: (p: number) => number, out: Float64Array): void {
     const { patches, width, samples } = this;
     out.fill(0);
     for (let m = patch * samples; m < (patch + 1) * samples && this.weights[m] > 0; m++) {
-      const row = patches.monomialsAt(patch, patches.cloud.locate(this.nodes[m]), 0);
-      const value = this.weights[m] * F[this.nodes[m]];
+      const site = this.sites[m];
+      const value = this.weights[m] * (site < 0 ? atPoint(~site) : F[site]);
+      const row = patches.monomialsAt(patch, this.locate(site), 0);
       for (let j = 0; j < width; j++) out[j] += value * row[j];
     }
     solveNormal(this.factor(patch), width, out, 1);
+  }
+
+  private locate(site: number): Float64Array {
+    const { cloud } = this.patches;
+    return site < 0 ? cloud.points.subarray(3 * ~site) : cloud.locate(site);
   }
 
   private factor(patch: number): Float64Array {
@@ -73,6 +80,13 @@ export class SourceFit {
     const first = patch * samples;
     let count = 0;
     let widest = 0;
+    const take = (site: number): void => {
+      const place = this.locate(site);
+      const square = (place[0] - middle[0]) ** 2 + (place[1] - middle[1]) ** 2 + (place[2] - middle[2]) ** 2;
+      widest = Math.max(widest, square);
+      this.sites[first + count] = site;
+      this.weights[first + count++] = square;
+    };
     for (let s = 0; s < spiral.length && count < samples; s++) {
       let node = 0;
       for (let a = 0; a < steps.length; a++) {
@@ -81,14 +95,13 @@ export class SourceFit {
       }
       if (node < 0 || cloud.inside[node] !== inside || (nearGap && cloud.acrossGap(p, node, inside)))
         continue;
-      const place = cloud.locate(node).map((value, a) => value - middle[a]);
-      const square = dot(place, 0, place, 0, 3);
-      widest = Math.max(widest, square);
-      this.nodes[first + count] = node;
-      this.weights[first + count++] = square;
+      take(node);
     }
-    if (count === 0)
-      throw cloud.tooCoarse(p, 'a part there has no node in it to hold the source. Use more cells');
+    if (count < samples / 2)
+      for (let m = cloud.search.around(cloud.points, p, 3) - 1; m >= 0 && count < samples; m--) {
+        const q = cloud.search.found[m];
+        if (!cloud.opposite(p, q) || cloud.between(p, q) === inside) take(~q);
+      }
     for (let m = first; m < first + count; m++)
       this.weights[m] = Math.exp((-4 * this.weights[m]) / (widest + 1e-9));
   }
