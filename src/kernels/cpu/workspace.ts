@@ -11,6 +11,9 @@ type Layouts = typeof layouts;
 export type Scratch = Pick<Job, 'scratch' | 'scratchBytes'>;
 const NO_SCRATCH: Scratch = { scratch: 0, scratchBytes: 0 };
 
+/** Entries that a scaled write copies at a time, to find them still in the cache. */
+const PIECE = 2048;
+
 /** The cost of a task, in nanoseconds: long beside claiming it, and short beside a job. */
 const TASK_COST = 25e3;
 
@@ -48,9 +51,13 @@ export class CpuWorkspace implements HostWorkspace {
 
   write(vector: Vector, values: Float64Array, scale = 1): void {
     const entries = this.viewLike(vector, values);
+    if (scale === 1) return entries.set(values);
     // A copy and a SIMD pass are several times as fast as one loop in JavaScript.
-    entries.set(values);
-    if (scale !== 1) this.runtime.scale(entries.byteOffset, entries.byteLength, scale);
+    for (let from = 0; from < entries.length; from += PIECE) {
+      const piece = values.subarray(from, from + PIECE);
+      entries.set(piece, from);
+      this.runtime.scale(entries.byteOffset + 8 * from, piece.byteLength, scale);
+    }
   }
 
   async read(vector: Vector, out: Float64Array, scale = 1): Promise<void> {

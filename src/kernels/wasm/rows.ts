@@ -50,18 +50,23 @@ function sweep(
   let t = tile;
   let i: usize = 0;
   for (; i < paired; i += 16, w += 32, t += 2 * CELL) {
-    let p = pair(a + i);
-    let q = pair(b + i);
-    let r = pair(c + i);
-    let s = pair(d + i);
+    // Evenly spaced rows are reached in steps from the first, which spares registers.
+    const first = a + i;
+    const second = between ? first + step : b + i;
+    const third = between ? second + step : c + i;
+    const fourth = between ? third + step : d + i;
+    let p = pair(first);
+    let q = pair(second);
+    let r = pair(third);
+    let s = pair(fourth);
     if (between) {
-      const ab = pair(a + i + gap);
-      const bc = pair(b + i + gap);
-      const cd = pair(c + i + gap);
-      p = plus(p, coupling, pair(a + i - gap), ab);
-      q = plus(q, coupling, ab, bc);
-      r = plus(r, coupling, bc, cd);
-      s = plus(s, coupling, cd, pair(d + i + gap));
+      const pq = pair(first + gap);
+      const qr = pair(second + gap);
+      const rs = pair(third + gap);
+      p = plus(p, coupling, pair(first - gap), pq);
+      q = plus(q, coupling, pq, qr);
+      r = plus(r, coupling, qr, rs);
+      s = plus(s, coupling, rs, pair(fourth + gap));
     }
     const gain0 = v128.load64_splat(w);
     const link0 = v128.load64_splat(w, 8);
@@ -79,16 +84,26 @@ function sweep(
   if (count & 1) {
     const gain = v128.load64_splat(w);
     const link = v128.load64_splat(w, 8);
-    let fr = collect(a + i, b + i);
-    let fi = collect(c + i, d + i);
+    let fr = collect(a + paired, b + paired);
+    let fi = collect(c + paired, d + paired);
     if (between) {
-      fr = plus(fr, coupling, collect(a + i - gap, b + i - gap), collect(a + i + gap, b + i + gap));
-      fi = plus(fi, coupling, collect(c + i - gap, d + i - gap), collect(c + i + gap, d + i + gap));
+      fr = plus(
+        fr,
+        coupling,
+        collect(a + paired - gap, b + paired - gap),
+        collect(a + paired + gap, b + paired + gap),
+      );
+      fi = plus(
+        fi,
+        coupling,
+        collect(c + paired - gap, d + paired - gap),
+        collect(c + paired + gap, d + paired + gap),
+      );
     }
     yr = add(mul(gain, fr), mul(link, yr));
     yi = add(mul(gain, fi), mul(link, yi));
-    spread(a + i, b + i, yr);
-    spread(c + i, d + i, yi);
+    spread(a + paired, b + paired, yr);
+    spread(c + paired, d + paired, yi);
   } else yr = yi = both(0);
   while (i > 0) {
     i -= 16;
