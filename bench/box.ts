@@ -32,8 +32,13 @@ const CASES: Case[] = [
   { dimension: 3, cells: 128, threads: 2 },
 ];
 
-/** Each side's time is the best, over alternating rounds, of the median of as many runs as the peer makes. */
+/**
+ * A shared machine changes speed by the second, so a round times both sides back to back, and the
+ * round with the median ratio counts.
+ */
 const ROUNDS = 3;
+const TARGET_ROUNDS = 7;
+/** A time is the median of this many runs, as in the peer. */
 const RUNS = 9;
 /** Enough for the optimising compiler and the workers to have started. */
 const WARM_UP_MS = 300;
@@ -86,11 +91,12 @@ async function compare({ createEngine, plan }: Greenfield, peer: string, work: C
   try {
     const box = Array.from({ length: dimension }, (): [number, number] => [0, 1]);
     const solver = await plan({ box, cells, inside: {} }, { engine, order: 2 });
-    let [ours, theirs] = [Infinity, Infinity];
-    for (let round = 0; round < ROUNDS; round++) {
-      ours = Math.min(ours, await timeOurs(() => solver.solve({ inside: { f } }, { out })));
-      theirs = Math.min(theirs, timePeer(peer, work));
+    const rounds = [];
+    for (let round = 0; round < (target ? TARGET_ROUNDS : ROUNDS); round++) {
+      const ours = await timeOurs(() => solver.solve({ inside: { f } }, { out }));
+      rounds.push({ ours, theirs: timePeer(peer, work) });
     }
+    const { ours, theirs } = rounds.sort((a, b) => a.theirs / a.ours - b.theirs / b.ours)[rounds.length >> 1];
     if (!out.every((u, node) => Math.abs(u - exact[node]) < 1e-10))
       throw new Error('The box solve is wrong.');
     const label = `box solve, ${cells}^${dimension}, ${threads} ${threads === 1 ? 'thread' : 'threads'}`;
