@@ -4,7 +4,7 @@ import type { Walls } from '../problem/spec.js';
 import type { Box } from './box.js';
 import { sampleWall } from './data.js';
 import { faceGrid, without } from './faces.js';
-import { maxNorm } from './sums.js';
+import { maxNorm } from '../linear/norms.js';
 
 /** The trapezoid rule is spectral on a periodic axis. Differences of this order stand in for that. */
 const PERIODIC_ORDER = 6;

@@ -18,7 +18,7 @@ import type { Box, WallKind } from './box.js';
 import { sampleWall } from './data.js';
 import { faceGrid, forEachOnFace, neighbour, without } from './faces.js';
 import { planOpenLoad } from './open/james.js';
-import { maxNorm } from './sums.js';
+import { maxNorm } from '../linear/norms.js';
 
 /** The Dirichlet wall values that are not zero. They complete the solution that `planInverse` gives. */
 export interface Lift {
@@ -48,7 +48,7 @@ export function planLoad(
   source: Vector,
   rhs: Vector,
   usable?: (node: number) => boolean,
-): (walls: Walls) => Lift {
+): (walls: Walls, inspect?: (rhs: Float64Array) => void) => Lift {
   const { grid } = box;
   const mirrored = (end: WallKind): Axis['lower'] => (end === 'open' ? 'neumann' : end);
   const axes = box.ends.map(([lower, upper], axis) => ({
@@ -60,7 +60,7 @@ export function planLoad(
   const weigh = stencil(host, { ...whole.operator, weights: axes.map(() => 0), shift: 1 }, 1, source, 0, rhs);
   const loadOpenWalls = box.open ? planOpenLoad(host, box, rhs) : undefined;
 
-  return (walls) => {
+  return (walls, inspect) => {
     weigh();
     const out = host.view(rhs);
     const warnings: string[] = [];
@@ -93,6 +93,8 @@ export function planLoad(
         values.push(out[node]);
         out[node] = 0;
       });
+    // Until the next step, every entry is a source, and an open wall is like a Neumann one.
+    inspect?.(out);
     loadOpenWalls?.();
     return { nodes: Int32Array.from(nodes), values: Float64Array.from(values), warnings };
   };

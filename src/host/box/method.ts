@@ -2,13 +2,14 @@
 import type { Step, Vector } from '../../kernels/backend.js';
 import { GreenfieldError } from '../../kernels/errors.js';
 import { sampleGrid } from '../linear/lagrange.js';
+import { maxNorm } from '../linear/norms.js';
 import { mirror, refine, type Mirror, type Round } from '../linear/refine.js';
 import type { Context, Method, MethodPlan, Outcome, Progress } from '../method.js';
 import type { Field, SideSpec, Spec } from '../problem/spec.js';
 import { isBalanced, netSource } from './balance.js';
 import { describeBox, planInverse, planLoad, planSubtract, type Box, type Lift } from './box.js';
 import { constantOf, sampleField } from './data.js';
-import { addConstant, centre, finiteOnWalls, maxNorm, trapezoidMean } from './sums.js';
+import { addConstant, centre, finiteOnWalls, trapezoidMean } from './sums.js';
 
 export const planBox: Method = ({ grid, sides: [{ walls, beta, kappa }] }, context) =>
   new BoxPlan(describeBox(grid, walls, constantOf(beta), constantOf(kappa), context.order), context);

@@ -1,12 +1,5 @@
-// Sums and norms of nodal values.
+// Sums of nodal values.
 import type { Grid } from '../grid.js';
-
-/** NaN if an entry is. */
-export function maxNorm(values: Float64Array): number {
-  let norm = 0;
-  for (let i = 0; i < values.length; i++) norm = Math.max(norm, Math.abs(values[i]));
-  return norm;
-}
 
 export function addConstant(values: Float64Array, constant: number): void {
   for (let i = 0; i < values.length; i++) values[i] += constant;

@@ -10,10 +10,10 @@ export function netSource(
   cloud: Cloud,
   sides: readonly Side[],
   parts: readonly Part[],
+  misfits: readonly ((points: Int32Array) => number)[],
   { order, tolerance }: Context,
 ): { net: number; balanced: boolean } {
-  const { grid, steps, unit } = cloud;
-  const cell = steps.reduce((volume, step) => volume * step, 1);
+  const { grid, unit, cellVolume: cell } = cloud;
   let [net, gross, misfit] = [0, 0, 0];
   for (const { gauge, points } of parts) {
     const side = sides[gauge.side];
@@ -23,7 +23,7 @@ export function netSource(
     gross +=
       scale *
       points.reduce((sum, p) => sum + Math.abs(cauchy[cloud.count + p]), cell * grossCharges[gauge.index]);
-    misfit += scale * side.misfit(points);
+    misfit += scale * misfits[gauge.side](points);
   }
   // On data that do balance, the net source is within a few times the patches' misfit.
   const explained = 10 * misfit + gross * (100 * Math.min(...grid.cells) ** -order + 100 * tolerance);

@@ -1,6 +1,7 @@
 // What the gauges of one side read: from a correction, and from the source on the grid.
 import type { BoxOperator } from '../../kernels/box.js';
 import type { SparseData } from '../../kernels/products.js';
+import { trapezoidMean } from '../box/sums.js';
 import { groupBy } from '../geometry/neighbours.js';
 import { forEachRow, type Grid } from '../grid.js';
 import type { RowBuilder } from '../linear/sparse.js';
@@ -82,20 +83,11 @@ export function sourceCharges(
     });
   }
 
-  // A node on a Neumann wall stands for half a cell.
-  const share = axes.map(({ cells, lower, upper }) => {
-    const shares = new Float64Array(cells + 1).fill(1);
-    if (lower === 'neumann') shares[0] = 0.5;
-    if (upper !== 'dirichlet') shares[cells] = upper === 'neumann' ? 0.5 : 0;
-    return shares;
-  });
-  for (const { region, index } of gauges)
-    for (let node = 0, row = 0; region === WHOLE && node < grid.size; row++) {
-      const across = share[1][row % share[1].length] * (share[2]?.[Math.floor(row / share[1].length)] ?? 1);
-      for (let i = 0; i <= nx; i++, node++) {
-        net[index] += across * share[0][i] * load[node];
-        gross[index] += across * share[0][i] * Math.abs(load[node]);
-      }
-    }
+  for (const { region, index } of gauges) {
+    if (region !== WHOLE) continue;
+    const periodic = axes.map(({ lower }) => lower === 'periodic');
+    net[index] = grid.cells.reduce((sum, cells) => sum * cells, trapezoidMean(grid, periodic, load));
+    for (let node = 0; node < load.length; node++) gross[index] += Math.abs(load[node]);
+  }
   return { net, gross };
 }

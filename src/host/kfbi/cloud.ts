@@ -15,6 +15,7 @@ export class Cloud {
   readonly unit: number;
   /** The grid's spacings, in units. */
   readonly steps: readonly number[];
+  readonly cellVolume: number;
   readonly points: Float64Array;
   readonly normals: Float64Array;
   readonly inside: Uint8Array;
@@ -32,6 +33,7 @@ export class Cloud {
   ) {
     const unit = (this.unit = Math.max(...grid.spacing));
     this.steps = grid.spacing.map((h) => h / unit);
+    this.cellVolume = this.steps.reduce((volume, step) => volume * step);
     this.points = shape.points.map((value, m) => (value - (grid.origin[m % 3] ?? 0)) / unit);
     this.normals = shape.normals;
     this.inside = shape.inside;

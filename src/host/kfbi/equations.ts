@@ -73,7 +73,7 @@ export function assemble(
       if (level.gauge.side === side)
         rows.add(
           2 * count + level.gauge.index,
-          -levelScale(level) / chargePerLevel(cloud, formulation, level),
+          (-levelScale(level) * cloud.cellVolume) / fluxPerLevel(cloud, formulation, level),
         );
       rows.endRow();
     }
@@ -119,14 +119,14 @@ function cauchyMatrices(
   });
 }
 
-/** About how much charge a unit level draws from its region, counted as a sum over nodes. */
-function chargePerLevel(cloud: Cloud, formulation: Formulation, { gauge, points }: Part): number {
+/** About how much flux a unit level draws from its region. */
+export function fluxPerLevel(cloud: Cloud, formulation: Formulation, { gauge, points }: Part): number {
   let flux = 0;
   for (const p of points)
     flux +=
       Math.abs(formulation.conductance(gauge.side, p)) +
       Math.abs(profileSlope(gauge, cloud.points[3 * p]) * cloud.normals[3 * p]);
-  return cloud.steps.reduce((charge, step) => charge / step, flux);
+  return flux;
 }
 
 /** For each side and point, the index of the part that the point bounds, or -1. */

@@ -3,7 +3,7 @@
 import { sequence, type Step } from '../../kernels/backend.js';
 import { sparse } from '../../kernels/products.js';
 import type { Krylov } from '../linear/krylov.js';
-import { maxNorm } from '../box/sums.js';
+import { maxNorm } from '../linear/norms.js';
 import { refine, type Round } from '../linear/refine.js';
 import { addProduct } from '../linear/sparse.js';
 import type { Context } from '../method.js';

@@ -1,6 +1,6 @@
 // From the sides' final state to what the user gets. Nothing here keeps the plan alive.
-import { maxNorm } from '../box/sums.js';
-import { forEachRow, formatPoint, nodePosition } from '../grid.js';
+
+import { forEachRow } from '../grid.js';
 import { dot } from '../linear/least-squares.js';
 import type { Outcome, Surface, SurfaceSide } from '../method.js';
 import { centring, freeSetOf } from './balance.js';
@@ -10,41 +10,6 @@ import type { State } from './iteration.js';
 import type { Patches } from './patches.js';
 import { sampler } from './sampling.js';
 import type { Side } from './side.js';
-
-/** A null field above this share of the solution's range draws a warning. */
-const STRAY = 2e-3;
-
-/** The field should vanish on the unsolved side. What is left there is about the error on the solved one. */
-export function resolutionWarnings(
-  { band, cloud }: Patches,
-  sides: readonly Side[],
-  { values, levels }: State,
-  leastRange: number,
-): string[] {
-  let stray = 0;
-  let worst = 0;
-  let low = Infinity;
-  let high = -Infinity;
-  for (const { inside, bandField } of sides) {
-    bandField.forEach((value, slot) => {
-      if (cloud.inside[band.nodes[slot]] !== inside && Math.abs(value) > stray)
-        [stray, worst] = [Math.abs(value), slot];
-    });
-    for (let node = 0; node < values.length; node++) {
-      if (cloud.inside[node] !== inside) continue;
-      if (values[node] < low) low = values[node];
-      if (values[node] > high) high = values[node];
-    }
-  }
-  const size = Math.max(maxNorm(levels), high, -low);
-  const share = stray / Math.max(high - low, 1e-3 * size, leastRange);
-  if (!(share > STRAY)) return [];
-  const place = formatPoint(nodePosition(cloud.grid, band.nodes[worst]));
-  const percent = Number((100 * share).toPrecision(1));
-  return [
-    `the grid is too coarse near ${place}: the error may reach ${percent}% of the solution's range. Use more cells`,
-  ];
-}
 
 /** Adds the levels, centres what is free, and blanks the unsolved side. */
 export function finish(

@@ -103,7 +103,7 @@ function modelCharges(
   side: number,
 ): SparseData {
   const rows = new RowBuilder();
-  const perArea = cloud.steps.reduce((charge, step) => charge / step, sign);
+  const perArea = sign / cloud.cellVolume;
   for (const gauge of floating.gauges[side]) {
     centres.forEach((p, i) => {
       if (gauge.region !== WHOLE && gauge.region !== floating.regions[side]?.ofPoint[p]) return;

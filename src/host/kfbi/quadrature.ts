@@ -19,7 +19,7 @@ function surfaceWeights(patches: Patches, order: number): Float64Array {
     mass: order === 4 ? 1 / 12 : 0,
   };
   const commutator = band.commutator(laplacian, 1, patches.places);
-  const cell = cloud.steps.reduce((volume, step) => volume * step, cloud.unit ** (cloud.grid.dimension - 1));
+  const cell = cloud.cellVolume * cloud.unit ** (cloud.grid.dimension - 1);
   const charges = new Float64Array(patches.places.length);
   addTransposedProduct(commutator, new Float64Array(commutator.targets.length).fill(cell), charges);
 

@@ -4,7 +4,7 @@ import type { Matrix, SparseData } from '../../kernels/products.js';
 import { clear, update } from '../../kernels/vectors.js';
 import { planInverse, planLoad, planSubtract, type Box, type Lift } from '../box/box.js';
 import { sampleField } from '../box/data.js';
-import { maxNorm } from '../box/sums.js';
+import { maxNorm } from '../linear/norms.js';
 import type { Mirror } from '../linear/refine.js';
 import { addProduct, addTransposedProduct, RowBuilder } from '../linear/sparse.js';
 import type { Context } from '../method.js';
@@ -138,10 +138,11 @@ export class Side {
     for (let node = 0; relief && node < F.length; node++)
       if (inside[node] === this.inside) F[node] -= scale * relief(regions?.ofNode[node] ?? 0);
 
-    const lift = this.loadWalls(this.plan.ownsWalls ? walls : []);
-    const { net, gross } = sourceCharges(grid, box.operator, gauges, regions, F, host.view(this.residual));
-    this.grossCharges = gross;
-    this.readings.fill(0).set(net, cauchy.length);
+    const lift = this.loadWalls(this.plan.ownsWalls ? walls : [], (load) => {
+      const { net, gross } = sourceCharges(grid, box.operator, gauges, regions, F, load);
+      this.readings.fill(0).set(net, cauchy.length);
+      this.grossCharges = gross;
+    });
     this.cauchy.fill(0);
     this.bandField.fill(0);
 
@@ -183,8 +184,11 @@ export class Side {
     return accumulate(v, cloud.inside, this.inside, values);
   }
 
-  /** How far the extension misses the Cauchy data at the points: a measure of the truncation error. */
-  misfit(points: Int32Array): number {
+  /**
+   * For a set of points, how far the extension misses the Cauchy data there. The truncation error
+   * in the flux through them is about as large.
+   */
+  misfits(): (points: Int32Array) => number {
     const { host } = this.context;
     const { band, cloud, places } = this.patches;
     const exact = this.potential.host;
@@ -195,7 +199,8 @@ export class Side {
       const place = places[band.nodes.length + datum];
       return Math.abs(local[place] + (this.particular?.local[place] ?? 0) - this.cauchy[datum]);
     };
-    return points.reduce((sum, p) => sum + miss(p) + miss(cloud.count + p), 0);
+    const misses = new Float64Array(cloud.count).map((_, p) => miss(p) + miss(cloud.count + p));
+    return (points) => points.reduce((sum, p) => sum + misses[p], 0);
   }
 
   /** The extension of Cauchy data, source included, as monomial coefficients patch by patch. */

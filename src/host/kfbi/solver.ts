@@ -1,9 +1,9 @@
 // The kernel-free boundary integral method, in its direct form, for a shape that is clear of the walls.
 import { describeBox } from '../box/box.js';
 import { constantOf } from '../box/data.js';
-import { formatPoint } from '../grid.js';
+
 import { Krylov } from '../linear/krylov.js';
-import { maxNorm } from '../box/sums.js';
+import { maxNorm } from '../linear/norms.js';
 import { mirror } from '../linear/refine.js';
 import type { Context, MethodPlan, Outcome, Progress } from '../method.js';
 import type { Spec } from '../problem/spec.js';
@@ -12,23 +12,24 @@ import { Band } from './band.js';
 import { Basis, STIFF } from './basis.js';
 import type { Cloud } from './cloud.js';
 import { formulate, surfaceData, type Formulation, type Material } from './conditions.js';
-import { assemble } from './equations.js';
+import { assemble, fluxPerLevel } from './equations.js';
 import { findFloating, type Floating } from './floating.js';
 import { Iteration, type State } from './iteration.js';
-import { finish, resolutionWarnings } from './outcome.js';
+import { finish } from './outcome.js';
 import { Patches } from './patches.js';
 import { planExtension, storeSparse, type Extension } from './potential.js';
 import { planPreconditioner } from './preconditioner.js';
 import { lazyWeights } from './quadrature.js';
 import { Side, type Shared } from './side.js';
 import { misfitMatrix, splineMatrix } from './traces.js';
+import { resolutionWarnings, unbalancedWarning } from './warnings.js';
 
 /**
  * The least and the most degree of a patch. The order needs no more than its own, but then the fit's
  * error is the larger by far, and erratic. Boundary layers are safer with low degrees.
  */
 function degrees(dimension: number, order: number, media: readonly Material[]): [number, number] {
-  if (order === 2) return [3, 3];
+  if (order === 2) return [3, 4];
   return [4, media.some(({ k }) => k > 1) ? 4 : dimension === 2 ? 6 : 5];
 }
 
@@ -111,26 +112,27 @@ export class BoundaryIntegralSolver implements MethodPlan {
     krylov.forget();
     await direct.run(state);
 
-    const sources = floating.free.map((parts) => netSource(cloud, sides, parts, this.context));
-    const unbalanced = sources.some(({ balanced }) => !balanced);
-    const leastRange = unbalanced ? state.size : 0;
-    if (unbalanced) {
-      const densities = floating.free.map((parts, set) => {
-        const { net, balanced } = sources[set];
+    let misfits = this.misfits();
+    const sources = floating.free.map((parts) => netSource(cloud, sides, parts, misfits, this.context));
+    let leastRange = 0;
+    if (sources.some(({ balanced }) => !balanced)) {
+      leastRange = state.size;
+      const densities = sources.map(({ net, balanced }, set) => {
         if (balanced) return 0;
-        const density = net / volumeOf(cloud, sides, parts, this.weights());
-        const place = formatPoint(cloud.position(parts[0].points[0]));
-        const [total, each] = [net, density].map((value) => Number(value.toPrecision(4)));
-        warnings.push(
-          `the data do not balance in the region at ${place}: f and the inflow add up to ${total}, so ${each} was taken off f`,
-        );
+        const density = net / volumeOf(cloud, sides, floating.free[set], this.weights());
+        warnings.push(unbalancedWarning(cloud, floating.free[set], net, density));
         return density;
       });
       const setOf = freeSetOf(floating.free);
       this.load(spec as Required<Spec>, state, (side, region) => densities[setOf(side, region)] ?? 0);
       await direct.run(state);
+      misfits = this.misfits();
     }
-    warnings.push(...resolutionWarnings(this.patches, sides, state, leastRange));
+    const doubts = floating.levels.map((level) => ({
+      point: level.points[0],
+      error: misfits[level.gauge.side](level.points) / fluxPerLevel(cloud, this.formulation, level),
+    }));
+    warnings.push(...resolutionWarnings(this.patches, sides, state, doubts, leastRange));
 
     if (polish) {
       krylov.forget();
@@ -142,6 +144,11 @@ export class BoundaryIntegralSolver implements MethodPlan {
       imbalance: sources.reduce((sum, { net }) => sum + net, 0),
       warnings,
     };
+  }
+
+  /** By side. Only floating regions need them. */
+  private misfits(): ((points: Int32Array) => number)[] {
+    return this.sides.map((side) => (side.plan.gauges.length > 0 ? side.misfits() : () => 0));
   }
 
   /** Resets the state to the data, with all unknowns zero. Returns warnings. */

@@ -7,6 +7,8 @@ import { krylovSpace, type KrylovSpace } from '../../kernels/vectors.js';
 const BUDGET = 2.5e7;
 /** The worst entry of the error, over the root mean square that the residual predicts. */
 const SAFETY = 3;
+/** The round-off in a product with the operator, in units of epsilon. */
+const ROUND_OFF = 30;
 
 export class Krylov {
   readonly space: KrylovSpace;
@@ -47,6 +49,8 @@ export class Krylov {
     if (this.pairs === capacity) this.forget();
     const first = this.pairs;
     const root = Math.sqrt(this.size);
+    // With no pairs, this only logs the whole residual, on which the round-off depends.
+    if (first > 0) space.project(0);
     space.project(first);
     // Where a read is a round trip, queue as many steps as the rate so far calls for.
     for (let batch = device.cheapReads ? 0 : 4; ;) {
@@ -64,11 +68,16 @@ export class Krylov {
       const reference = Math.max(scale, norm / root);
       report(error / Math.max(reference, error));
 
-      const shortfall = Math.min(
-        error / (tolerance * reference),
-        residual / (30 * device.epsilon * log[3 * first]),
-      );
-      if (!(shortfall > 1) || this.pairs === capacity) return error;
+      const floor = ROUND_OFF * device.epsilon * log[0];
+      const shortfall = Math.min(error / (tolerance * reference), residual / floor);
+      const stalled =
+        residual < 100 * floor &&
+        residual > 0.99 * log[3 * Math.max(0, this.pairs - 3)] &&
+        this.pairs > first + 2;
+      if (!(shortfall > 1) || stalled || this.pairs === capacity) {
+        if (stalled) this.forget();
+        return error + (SAFETY * ROUND_OFF * device.epsilon * inverseNorm * norm) / root;
+      }
       const digitsPerStep = Math.log10(log[3 * first] / residual) / (this.pairs - first);
       batch = device.cheapReads ? 1 : Math.ceil(Math.log10(shortfall) / Math.max(digitsPerStep, 0.7));
     }

@@ -2,7 +2,14 @@
 import type { Grid } from '../grid.js';
 
 /** z and nz are 0 in 2D. The normal is given on the surface and the walls only. */
-export type PointFunction = (x: number, y: number, z: number, nx?: number, ny?: number, nz?: number) => number;
+export type PointFunction = (
+  x: number,
+  y: number,
+  z: number,
+  nx?: number,
+  ny?: number,
+  nz?: number,
+) => number;
 
 /** A number, an expression, a function or nodal values, in one form. */
 export interface Field {

@@ -1,0 +1,6 @@
+/** NaN if an entry is. */
+export function maxNorm(values: Float64Array): number {
+  let norm = 0;
+  for (let i = 0; i < values.length; i++) norm = Math.max(norm, Math.abs(values[i]));
+  return norm;
+}
