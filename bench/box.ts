@@ -4,8 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-
-type Greenfield = typeof import('../src/index.js');
+import { loadPackage, type Greenfield, type Row } from './row.js';
 
 interface Case {
   readonly dimension: number;
@@ -13,14 +12,6 @@ interface Case {
   readonly threads: number;
   /** The least ratio of their time to ours. */
   readonly target?: number;
-}
-
-interface Row {
-  work: string;
-  peer: string;
-  ours: number;
-  theirs: number;
-  target?: number;
 }
 
 const CASES: Case[] = [
@@ -108,7 +99,7 @@ async function compare({ createEngine, plan }: Greenfield, peer: string, work: C
 
 /** Times are in seconds. */
 export async function benchBox(): Promise<Row[]> {
-  const greenfield = (await import(new URL('../dist/index.js', import.meta.url).href)) as Greenfield;
+  const greenfield = await loadPackage();
   const folder = mkdtempSync(join(tmpdir(), 'greenfield-'));
   try {
     const peer = compilePeer(folder);

@@ -1,7 +1,7 @@
 // Makes sure of a WebGPU adapter for the tests. Debian's chromium brings a software one, SwiftShader.
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { run } from './shell.mjs';
+
+import { aptInstall } from './shell.mjs';
 
 const PROBE = `
   import { createEngine } from './dist/index.js';
@@ -14,19 +14,9 @@ const PROBE = `
 const probe = () =>
   spawnSync(process.execPath, ['--input-type=module', '--eval', PROBE], { encoding: 'utf8' });
 
-function aptGet(...args) {
-  const asRoot = process.getuid() === 0 ? [] : ['sudo'];
-  run(...asRoot, 'env', 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '--quiet', '--yes', ...args);
-}
-
 let result = probe();
-if (result.status !== 0 && existsSync('/usr/bin/apt-get')) {
-  console.error('There is no WebGPU adapter. Installing chromium for its software one...');
-  aptGet('update');
-  // Dawn uses the system's Vulkan loader, on which chromium does not depend.
-  aptGet('install', '--no-install-recommends', 'chromium', 'libvulkan1');
-  result = probe();
-}
+// Dawn uses the system's Vulkan loader, on which chromium does not depend.
+if (result.status !== 0 && aptInstall('chromium', 'libvulkan1')) result = probe();
 if (result.status !== 0) {
   console.error(`${result.stderr}\nThe tests need a WebGPU adapter: a GPU, or the SwiftShader of Chromium.`);
   process.exit(1);

@@ -39,7 +39,7 @@ export const boxSolve = kernel<[operator: BoxOperator, field: Vector], Step>(cpu
  * y <- scale A x + keep y at the unknowns, and 0 at the other nodes; with `keep` 0, y is not read.
  * Dirichlet nodes of x count as they stand; its periodic copies are not read. x and y differ.
  */
-export const stencil = kernel<[operator: BoxOperator, scale: number, x: Vector, keep: 0 | 1, y: Vector], Step>(
-  cpuStencil,
-  gpuStencil,
-);
+export const stencil = kernel<
+  [operator: BoxOperator, scale: number, x: Vector, keep: 0 | 1, y: Vector],
+  Step
+>(cpuStencil, gpuStencil);

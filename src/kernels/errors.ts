@@ -7,7 +7,8 @@
  * - `device`: no adapter, a lost device or a dead worker.
  * - `disposed`: use after `dispose`.
  */
-export type ErrorCode = 'input' | 'unsupported' | 'resolution' | 'convergence' | 'limit' | 'device' | 'disposed';
+export type ErrorCode =
+  'input' | 'unsupported' | 'resolution' | 'convergence' | 'limit' | 'device' | 'disposed';
 
 /** Every failure that Greenfield foresees. The message starts with `field`, where one is to blame. */
 export class GreenfieldError extends Error {

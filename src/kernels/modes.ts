@@ -16,7 +16,9 @@ export function frequency({ cells, lower, upper }: Axis, k: number): number {
 /** Mode k at node j: a sine, a cosine, or on a periodic axis their sum (Hartley's basis). */
 export function mode(axis: Axis, k: number, j: number): number {
   const phase = frequency(axis, k) * j;
-  return (axis.lower === 'neumann' ? 0 : Math.sin(phase)) + (axis.lower === 'dirichlet' ? 0 : Math.cos(phase));
+  return (
+    (axis.lower === 'neumann' ? 0 : Math.sin(phase)) + (axis.lower === 'dirichlet' ? 0 : Math.cos(phase))
+  );
 }
 
 /** The eigenvalue of mode k, without the cancellation of 2 - 2 cos. */

@@ -35,4 +35,7 @@ export interface KrylovSpace {
   extend(count: number): void;
 }
 
-export const krylovSpace = kernel<[size: number, capacity: number], KrylovSpace>(cpuKrylovSpace, gpuKrylovSpace);
+export const krylovSpace = kernel<[size: number, capacity: number], KrylovSpace>(
+  cpuKrylovSpace,
+  gpuKrylovSpace,
+);

@@ -143,7 +143,9 @@ describe.each(engines)('on the $backend', ({ run }) => {
     const geometry = `min(${disc(-0.5, 0, 0.4)}, ${disc(0.5, 0, 0.3)})`;
     const solution = await run({
       box: box(2),
-      cells: 144, geometry, inside: { f: 'x' },
+      cells: 144,
+      geometry,
+      inside: { f: 'x' },
       surface: { neumann: 0 },
     });
     expect(solution.warnings).toEqual([

@@ -30,7 +30,7 @@ describe.each([
     'gives limits and samples for %j',
     async (solved) => {
       const media = JSON.parse(JSON.stringify(solved).replaceAll('z', dimension === 2 ? '0' : 'z'));
-const solution = await cpu.run({ box: box(dimension), cells, geometry, ...media });
+      const solution = await cpu.run({ box: box(dimension), cells, geometry, ...media });
       const surface = solution.surface!;
       for (const name of Object.keys(solved) as (keyof typeof sides)[]) {
         const { value, gradient } = FIELDS[name];

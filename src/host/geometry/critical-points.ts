@@ -1,7 +1,8 @@
 // Two faults that crossings cannot show sit at a stationary point of the level set: a surface that
 // crosses itself, and a body so small that every grid line misses it.
+import { invert } from '../../kernels/dense.js';
 import { nodePosition, type Grid } from '../grid.js';
-import { factorNormal, solveNormal } from '../linear/least-squares.js';
+
 import type { Levels } from './levels.js';
 import { tooCoarse } from './shape.js';
 
@@ -87,15 +88,15 @@ function stationaryPoint(
   }
   if (!(steepest < 1.5 * curvature && curvature < Infinity)) return undefined;
 
-  // Least squares, since the Hessian is singular where sheets cross along a line.
+  // The small shift keeps the step finite where sheets cross along a line.
   const hessian = Float64Array.from({ length: dimension ** 2 }, (_, m) => {
-    return second(m % dimension, Math.floor(m / dimension)) / curvature;
+    const [a, b] = [m % dimension, Math.floor(m / dimension)];
+    return second(a, b) + (a === b ? 1e-7 * curvature : 0);
   });
-  const factor = new Float64Array(dimension ** 2);
-  factorNormal(hessian, dimension, dimension, factor);
+  const inverse = invert(hessian, dimension);
+  if (!inverse) return undefined;
   const offset = new Float64Array(dimension);
   for (let a = 0; a < dimension; a++)
-    for (let b = 0; b < dimension; b++) offset[a] -= (hessian[a * dimension + b] * first(b)) / curvature;
-  solveNormal(factor, dimension, offset, 1);
+    for (let b = 0; b < dimension; b++) offset[a] -= inverse[a * dimension + b] * first(b);
   return offset.every((cells) => Math.abs(cells) < 1.1) ? { offset, curvature } : undefined;
 }

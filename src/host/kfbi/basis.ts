@@ -1,8 +1,9 @@
 // Polynomials that solve (k - Lap) C = F as far as their degree can, and their fit to Cauchy data.
+import { PolynomialTable } from '../../kernels/dense.js';
 import type { SparseData } from '../../kernels/products.js';
-import { factorNormal, solveNormal } from '../linear/least-squares.js';
+
 import type { Monomials } from '../linear/monomials.js';
-import { addProduct, fromRows } from '../linear/sparse.js';
+import { fromRows } from '../linear/sparse.js';
 import type { Patches } from './patches.js';
 
 /** Above this k = kappa h^2 / beta the grid cannot see a boundary layer, and its series diverges. */
@@ -19,9 +20,7 @@ export class Basis {
   /** Row m solves it for F = monomial m. */
   readonly particular: SparseData;
   private readonly degrees: number[];
-  private readonly row: Float64Array;
-  private readonly samples: Float64Array;
-  private readonly factor: Float64Array;
+  private readonly roots: Float64Array;
 
   constructor(
     readonly patches: Patches,
@@ -37,35 +36,32 @@ export class Basis {
     this.particular = fromRows(
       units.map((F) => (k > STIFF ? invert(monomials, k, F) : march(monomials, k, none, F))),
     );
-    this.row = new Float64Array(this.width);
-    this.samples = new Float64Array(this.width * 2 * patches.memberCount);
-    this.factor = new Float64Array(this.width ** 2);
+    this.roots = new Float64Array(2 * patches.memberCount);
   }
 
-  /** The basis functions, given the monomials. The array is reused. */
-  combine(monomials: Float64Array): Float64Array {
-    addProduct(this.homogeneous, monomials, this.row.fill(0));
-    return this.row;
+  /** A table for this basis; see `PolynomialTable` for how long it lasts. */
+  table(): PolynomialTable {
+    return new PolynomialTable(this.patches.monomials.tree, this.homogeneous);
   }
 
-  /** The weighted least-squares map from a patch's Cauchy data to its coefficients, by rows. Reused. */
-  fit(patch: number): Float64Array {
-    const { patches, width, samples, factor } = this;
+  /** Writes the weighted least-squares map from a patch's Cauchy data to its coefficients, by rows. */
+  fit(table: PolynomialTable, patch: number, out: Float64Array): void {
+    const { patches, roots } = this;
     const { memberCount, rootWeights } = patches;
-    const columns = 2 * memberCount;
-    const active = this.degrees.lastIndexOf(patches.degrees[patch]) + 1;
-    const root = (m: number): number =>
-      rootWeights[patch * memberCount + (m % memberCount)] / (m < memberCount ? 1 : DERIVATIVE_DISCOUNT);
-    for (let m = 0; m < columns; m++) {
-      const row = this.combine(patches.cauchyRow(patch, patches.datum(patch, m)));
-      for (let j = 0, weight = root(m); j < width; j++)
-        samples[j * columns + m] = j < active ? weight * row[j] : 0;
+    for (let m = 0; m < memberCount; m++) {
+      roots[m] = rootWeights[patch * memberCount + m];
+      roots[memberCount + m] = roots[m] / DERIVATIVE_DISCOUNT;
     }
-    factorNormal(samples, width, columns, factor);
-    for (let m = 0; m < columns; m++)
-      for (let j = 0, weight = root(m); j < width; j++) samples[j * columns + m] *= weight;
-    solveNormal(factor, width, samples, columns);
-    return samples;
+    patches.setMembers(table, patch, roots);
+    table.tabulateBasis(patches.monomials.count, this.degrees.lastIndexOf(patches.degrees[patch]) + 1);
+    const fit = table.pseudoInverse(roots);
+    out.fill(0, fit.length, this.width * roots.length).set(fit);
+  }
+
+  /** Makes the table that of the basis at the patch's part of the local vector. */
+  tabulateEntries(table: PolynomialTable, patch: number): void {
+    this.patches.setEntries(table, patch);
+    table.tabulateBasis(this.patches.monomials.count, this.width);
   }
 }
 

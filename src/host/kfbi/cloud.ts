@@ -4,7 +4,7 @@ import type { GreenfieldError } from '../../kernels/errors.js';
 import { groupBy, Neighbours } from '../geometry/neighbours.js';
 import { Partition } from '../geometry/partition.js';
 import { dot3, squareDistance, tooCoarse, type Shape } from '../geometry/shape.js';
-import { indexAlong, type Grid } from '../grid.js';
+import type { Grid } from '../grid.js';
 
 /** Points are on opposite sheets if their normals' cosine is below this, on one piece and on two. */
 const OPPOSITE = -0.5;
@@ -45,8 +45,12 @@ export class Cloud {
 
   /** The node's position. The array is reused. */
   locate(node: number): Float64Array {
-    for (let a = 0; a < this.steps.length; a++)
-      this.place[a] = indexAlong(this.grid, node, a) * this.steps[a];
+    const { place, steps, grid } = this;
+    for (let a = steps.length - 1; a >= 0; a--) {
+      const index = (node / grid.strides[a]) | 0;
+      place[a] = index * steps[a];
+      node -= index * grid.strides[a];
+    }
     return this.place;
   }
 

@@ -1,7 +1,7 @@
 // From the sides' final state to what the user gets. Nothing here keeps the plan alive.
 
 import { forEachRow } from '../grid.js';
-import { dot } from '../linear/least-squares.js';
+import { dot } from '../linear/norms.js';
 import type { Outcome, Surface, SurfaceSide } from '../method.js';
 import { centring, freeSetOf } from './balance.js';
 import type { Cloud } from './cloud.js';
@@ -88,7 +88,7 @@ function lazySurface(
     vectors.filter((_, m) => m % 3 < grid.dimension);
   const limitsOn = ({ sign, beta, limits }: (typeof sides)[number]): [string, SurfaceSide] => {
     const fluxes = limits.slice(count).map((slope) => (sign * beta * slope) / unit);
-    const totalFlux = dot(fluxes, 0, weights(), 0, count);
+    const totalFlux = dot(fluxes, weights());
     return [sign > 0 ? 'inside' : 'outside', { values: limits.slice(0, count), fluxes, totalFlux }];
   };
   return () => ({

@@ -1,47 +1,49 @@
 // The part of the extension C that the source drives. Its Cauchy data fit to zero, so that it can be
 // added to the fit of the true data.
-import { dot } from '../linear/least-squares.js';
+import type { PolynomialTable } from '../../kernels/dense.js';
 import { addTransposedProduct } from '../linear/sparse.js';
 import type { Basis } from './basis.js';
 
 export interface Particular {
   /** Monomial coefficients, patch by patch. */
   readonly polynomials: Float64Array;
-  /** The polynomials, and the source, in the layout of a local vector. */
+  /** The polynomials in the layout of a local vector. */
   readonly local: Float64Array;
-  readonly source: Float64Array;
 }
 
-/** `fits` holds `basis.fit` of every patch; `sourceOn` writes a patch's source as a polynomial. */
+/**
+ * `fits` holds `basis.fit` of every patch, and `sourceOn` gives a patch's source by its leading
+ * coefficients. Also returns that source in the layout of a local vector.
+ */
 export function particularPart(
   basis: Basis,
   fits: Float64Array,
-  sourceOn: (patch: number, coefficients: Float64Array) => void,
-): Particular {
+  sourceOn: (table: PolynomialTable, patch: number) => ArrayLike<number>,
+): Particular & { source: Float64Array } {
   const { patches, width } = basis;
   const { starts, count } = patches;
   const terms = patches.monomials.count;
+  const size = width * 2 * patches.memberCount;
   const polynomials = new Float64Array(count * terms);
   const local = new Float64Array(starts[count]);
   const source = new Float64Array(starts[count]);
   const F = new Float64Array(terms);
-  const C = new Float64Array(terms);
-  const cauchy = new Float64Array(2 * patches.memberCount);
-  const fitted = new Float64Array(width);
+  const table = basis.table();
   for (let patch = 0; patch < count; patch++) {
-    sourceOn(patch, F);
-    addTransposedProduct(basis.particular, F, C.fill(0));
-    for (let m = 0; m < cauchy.length; m++)
-      cauchy[m] = dot(patches.cauchyRow(patch, patches.datum(patch, m)), 0, C, 0, terms);
-    for (let j = 0; j < width; j++)
-      fitted[j] = -dot(fits, (patch * width + j) * cauchy.length, cauchy, 0, cauchy.length);
-    addTransposedProduct(basis.homogeneous, fitted, C);
-    polynomials.set(C, patch * terms);
-    for (let place = starts[patch]; place < starts[patch + 1]; place++) {
-      const row = patches.localRow(patch, place);
-      local[place] = dot(row, 0, C, 0, terms);
-      source[place] = dot(row, 0, F, 0, terms);
-    }
+    const C = polynomials.subarray(patch * terms, (patch + 1) * terms);
+    F.fill(0).set(sourceOn(table, patch));
+    addTransposedProduct(basis.particular, F, C);
+
+    patches.setMembers(table, patch);
+    table.tabulateMonomials(terms);
+    const cauchy = table.evaluate(C);
+    table.setRows(fits.subarray(patch * size, (patch + 1) * size));
+    addTransposedProduct(basis.homogeneous, table.moments(cauchy), C, -1);
+
+    patches.setEntries(table, patch);
+    table.tabulateMonomials(terms);
+    local.set(table.evaluate(C), starts[patch]);
+    source.set(table.evaluate(F), starts[patch]);
   }
   return { polynomials, local, source };
 }

@@ -1,4 +1,5 @@
 // The extension C is a polynomial on each patch of the surface, fitted to u and du/dn at its members.
+import type { PolynomialTable } from '../../kernels/dense.js';
 import { groupBy, thinOut } from '../geometry/neighbours.js';
 import { dot3 } from '../geometry/shape.js';
 import { Monomials } from '../linear/monomials.js';
@@ -44,8 +45,8 @@ export class Patches {
     this.monomials = new Monomials(cloud.grid.dimension, most);
     // With fewer points than it has harmonic polynomials, a body would hold one that vanishes at them all.
     cloud.requirePoints(flat ? 2 * least + 3 : (least + 1) ** 2 + 5);
-    // A patch for each point saves iterations; in 3D that would cost too much memory.
-    ({ centres: this.centres, owners: this.owners } = cover(cloud, flat ? 0 : 3));
+    // Closer patches save iterations, and cost set-up time and memory.
+    ({ centres: this.centres, owners: this.owners } = cover(cloud, flat ? 2 : 3));
     this.count = this.centres.length;
 
     const wanted = membersFor(cloud, most);
@@ -66,36 +67,59 @@ export class Patches {
     this.entries.forEach((entry, place) => (this.places[entry] = place));
   }
 
-  /** The patch's monomials at 3-vector i of `places`. The array is reused, here and below. */
-  monomialsAt(patch: number, places: Float64Array, i: number): Float64Array {
+  /** Makes a site take a multiple of the value at 3-vector i of `places`, as seen from the patch's centre. */
+  setSite(
+    table: PolynomialTable,
+    site: number,
+    patch: number,
+    places: Float64Array,
+    i: number,
+    factor: number,
+  ): void {
     const { points } = this.cloud;
     const c = 3 * this.centres[patch];
-    return this.monomials.evaluate(
+    table.value(
+      site,
       places[3 * i] - points[c],
       places[3 * i + 1] - points[c + 1],
       places[3 * i + 2] - points[c + 2],
+      factor,
     );
   }
 
-  /** The monomials' values at point `datum`, or their normal derivatives at point `datum - count`. */
-  cauchyRow(patch: number, datum: number): Float64Array {
-    const { points, normals, count } = this.cloud;
-    const values = this.monomialsAt(patch, points, datum % count);
-    return datum < count ? values : this.monomials.differentiate(normals, datum - count);
+  /** Sets the table's sites to the patch's Cauchy data, each times a factor. */
+  setMembers(table: PolynomialTable, patch: number, factors?: Float64Array): void {
+    table.begin(2 * this.memberCount);
+    for (let m = 0; m < 2 * this.memberCount; m++)
+      this.setDatum(table, m, patch, this.datum(patch, m), factors ? factors[m] : 1);
+  }
+
+  /** Sets the table's sites to the patch's part of the local vector. */
+  setEntries(table: PolynomialTable, patch: number): void {
+    const { nodes } = this.band;
+    const first = this.starts[patch];
+    table.begin(this.starts[patch + 1] - first);
+    for (let place = first; place < this.starts[patch + 1]; place++) {
+      const entry = this.entries[place];
+      if (entry < nodes.length)
+        this.setSite(table, place - first, patch, this.cloud.locate(nodes[entry]), 0, 1);
+      else this.setDatum(table, place - first, patch, entry - nodes.length, 1);
+    }
   }
 
   /** The Cauchy datum behind column m of a patch's fit: the members' values, then their derivatives. */
   datum(patch: number, m: number): number {
     const { memberCount } = this;
-    return this.members[patch * memberCount + (m % memberCount)] + (m < memberCount ? 0 : this.cloud.count);
+    const at = patch * memberCount + m;
+    return m < memberCount ? this.members[at] : this.members[at - memberCount] + this.cloud.count;
   }
 
-  /** The monomials' contribution to one place of the local vector. */
-  localRow(patch: number, place: number): Float64Array {
-    const { nodes } = this.band;
-    const entry = this.entries[place];
-    if (entry >= nodes.length) return this.cauchyRow(patch, entry - nodes.length);
-    return this.monomialsAt(patch, this.cloud.locate(nodes[entry]), 0);
+  /** Datum p is the value at point p, and datum count + p the normal derivative there. */
+  private setDatum(table: PolynomialTable, site: number, patch: number, datum: number, factor: number): void {
+    const { points, normals: n, count } = this.cloud;
+    const p = datum < count ? datum : datum - count;
+    this.setSite(table, site, patch, points, p, datum < count ? factor : 0);
+    if (datum >= count) table.slope(site, factor * n[3 * p], factor * n[3 * p + 1], factor * n[3 * p + 2]);
   }
 
   /** Takes the nearest points as members; about `radius` should hold enough of them. */

@@ -42,11 +42,12 @@ export function planExtension(context: Context, basis: Basis): Extension {
   const localValues = host.vector(starts[count] * width);
   const columns = new Int32Array(count * data);
   const [fitView, localView] = [host.view(fitValues), host.view(localValues)];
+  const table = basis.table();
   for (let patch = 0; patch < count; patch++) {
-    fitView.set(basis.fit(patch), patch * width * data);
+    basis.fit(table, patch, fitView.subarray(patch * width * data));
     for (let m = 0; m < data; m++) columns[patch * data + m] = patches.datum(patch, m);
-    for (let place = starts[patch]; place < starts[patch + 1]; place++)
-      localView.set(basis.combine(patches.localRow(patch, place)), place * width);
+    basis.tabulateEntries(table, patch);
+    localView.set(table.transposed(), starts[patch] * width);
   }
 
   const store = (values: Vector, width: number, starts: Int32Array, columns: Int32Array): Twins<Matrix> => {

@@ -1,9 +1,10 @@
 // The equations are the identity but for their smooth modes, which the shape decides: each lobe, neck
 // and neighbour would cost a few iterations. Those modes are solved directly, on clusters of points.
 import { sequence, type Step, type Vector, type Workspace } from '../../kernels/backend.js';
+import { invert } from '../../kernels/dense.js';
 import { blocks, sparse, type SparseData } from '../../kernels/products.js';
 import { groupBy } from '../geometry/neighbours.js';
-import { invert } from '../linear/dense.js';
+
 import { addProduct, RowBuilder } from '../linear/sparse.js';
 import type { Cloud } from './cloud.js';
 import { clusterRadius, findClusters, modelTraces, type Clusters } from './clusters.js';
@@ -28,7 +29,7 @@ export function planPreconditioner(
 ): (equations: Equations) => Step {
   const { dimension } = cloud.grid;
   // The inverse should cost less than the iterations that it saves.
-  const wanted = Math.min(4 * Math.cbrt(cloud.grid.size), 300, cloud.count / 2);
+  const wanted = Math.min(2 * sides.length * Math.cbrt(cloud.grid.size), 240, cloud.count / 2);
   const clusters = findClusters(cloud, Math.floor(wanted));
   const radius = clusterRadius(Math.max(...clusters.areas), dimension);
   // Bodies of a few clusters are not modelled, and with strong screening there are no such modes.
@@ -70,11 +71,12 @@ function merge({ count, owners, shares }: Clusters, kinds: number, length: numbe
     groups: new Int32Array(length),
     shares: new Float64Array(length).fill(1),
   };
-  for (let i = 0; i < length; i++) {
-    const [kind, p] = [Math.floor(i / owners.length), i % owners.length];
-    merged.groups[i] = kind < kinds ? kind * count + owners[p] : i - saved;
-    if (kind < kinds) merged.shares[i] = shares[p];
+  const size = owners.length;
+  for (let kind = 0; kind < kinds; kind++) {
+    for (let p = 0; p < size; p++) merged.groups[kind * size + p] = kind * count + owners[p];
+    merged.shares.set(shares, kind * size);
   }
+  for (let i = kinds * size; i < length; i++) merged.groups[i] = i - saved;
   return merged;
 }
 
@@ -83,13 +85,21 @@ function coarsen({ starts, columns, values }: SparseData, rows: Merge, across: M
   const builder = new RowBuilder();
   const members = groupBy(rows.groups, rows.count);
   const sums = new Float64Array(across.count);
+  const used: number[] = [];
   for (let group = 0; group < rows.count; group++) {
-    for (const row of members.order.subarray(members.starts[group], members.starts[group + 1]))
-      for (let m = starts[row]; m < starts[row + 1]; m++)
-        sums[across.groups[columns[m]]] += rows.shares[row] * values[m];
-    for (let column = 0; column < sums.length; column++) builder.add(column, sums[column]);
+    for (let member = members.starts[group]; member < members.starts[group + 1]; member++) {
+      const row = members.order[member];
+      for (let m = starts[row]; m < starts[row + 1]; m++) {
+        const column = across.groups[columns[m]];
+        if (sums[column] === 0) used.push(column);
+        sums[column] += rows.shares[row] * values[m];
+      }
+    }
+    for (const column of used.splice(0)) {
+      builder.add(column, sums[column]);
+      sums[column] = 0;
+    }
     builder.endRow();
-    sums.fill(0);
   }
   return builder.finish();
 }
@@ -146,9 +156,11 @@ function coarseMatrix(
     sides.forEach(({ toCauchy, weigh, readings }, side) => {
       addProduct(toCauchy, x, cauchy.fill(0));
       readings.fill(0);
-      for (let j = 0; j < data.count; j++)
-        for (let i = 0; cauchy[j] !== 0 && i < data.count; i++)
-          readings[i] += traces[side][j * data.count + i] * cauchy[j];
+      const model = traces[side];
+      for (let j = 0, size = data.count; j < size; j++) {
+        const datum = cauchy[j];
+        if (datum !== 0) for (let i = 0; i < size; i++) readings[i] += model[j * size + i] * datum;
+      }
       addProduct(charges[side], cauchy, readings.subarray(data.count));
       addProduct(weigh, readings, image);
     });

@@ -1,6 +1,6 @@
 // A surface quadrature from the scheme itself. A single layer of density b puts the charge
 // "integral of b" on the grid, and it does so to the order of the method.
-import { dot } from '../linear/least-squares.js';
+
 import { addTransposedProduct } from '../linear/sparse.js';
 import { Basis } from './basis.js';
 import type { Patches } from './patches.js';
@@ -25,18 +25,16 @@ function surfaceWeights(patches: Patches, order: number): Float64Array {
 
   const basis = new Basis(patches, 0);
   const weights = new Float64Array(cloud.count);
-  const moments = new Float64Array(patches.monomials.count);
-  const column = new Float64Array(basis.width);
+  const table = basis.table();
+  const columns = 2 * memberCount;
+  const fit = new Float64Array(basis.width * columns);
   for (let patch = 0; patch < patches.count; patch++) {
-    moments.fill(0);
-    for (let place = starts[patch]; place < starts[patch + 1]; place++)
-      if (charges[place] !== 0)
-        patches.localRow(patch, place).forEach((value, m) => (moments[m] += charges[place] * value));
-    const fit = basis.fit(patch);
-    const perFunction = basis.combine(moments);
+    basis.fit(table, patch, fit);
+    basis.tabulateEntries(table, patch);
+    const perFunction = table.moments(charges.subarray(starts[patch], starts[patch + 1]));
     for (let m = 0; m < memberCount; m++) {
-      for (let j = 0; j < basis.width; j++) column[j] = fit[(2 * j + 1) * memberCount + m];
-      weights[patches.datum(patch, m)] += dot(column, 0, perFunction, 0, basis.width);
+      const p = patches.datum(patch, m);
+      for (let j = 0; j < basis.width; j++) weights[p] += perFunction[j] * fit[j * columns + memberCount + m];
     }
   }
   return weights;

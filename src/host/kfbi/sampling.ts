@@ -1,6 +1,6 @@
 // The solution between the nodes: Lagrange interpolation, with the nearest patch's polynomial in
 // place of the nodes that lie across the surface.
-import { dot } from '../linear/least-squares.js';
+import { dot } from '../linear/norms.js';
 import { lagrangeStencil } from '../linear/lagrange.js';
 import type { Sample } from '../method.js';
 import type { SideName } from '../problem/spec.js';
@@ -45,15 +45,12 @@ export function sampler(
     const data = Float64Array.from(nodes, (node) => {
       const own = cloud.inside[node] === inside && !(nearGap && cloud.acrossGap(foot, node, inside));
       if (own || foot < 0) return values[node];
-      return dot(
-        patches.monomialsAt(owners[foot], cloud.locate(node), 0),
-        0,
-        polynomial,
-        owners[foot] * terms,
-        terms,
+      const offset = [0, 1, 2].map(
+        (a) => cloud.locate(node)[a] - cloud.points[3 * patches.centres[owners[foot]] + a],
       );
+      return patches.monomials.evaluate(polynomial.subarray(owners[foot] * terms), offset);
     });
-    const apply = (weights: Float64Array): number => dot(weights, 0, data, 0, data.length);
+    const apply = (weights: Float64Array): number => dot(weights, data);
     return { value: apply(value), gradient: gradient.map(apply) };
   };
 }

@@ -239,16 +239,19 @@ export class Side {
     const { patches } = this;
     const { band, cloud, places } = patches;
     const { box, sign, k, extension, gauges, regions } = this.plan;
-    const particular = particularPart(extension.basis, host.view(extension.fitValues), (patch, out) => {
-      if (uniform !== undefined) return void (out.fill(0)[0] = uniform);
-      // Where k matters, F is about k u, and needs the degree that u does.
-      const degree = Math.max(patches.monomials.degree - 2, k > 1e-3 ? this.context.order : 0);
-      this.sourceFit ??= new SourceFit(patches, this.inside, degree);
-      this.sourceFit.fit(patch, F, atPoint, out);
-    });
+    const { source, ...particular } = particularPart(
+      extension.basis,
+      host.view(extension.fitValues),
+      (table, patch) => {
+        if (uniform !== undefined) return [uniform];
+        // Where k matters, F is about k u, and needs the degree that u does.
+        const degree = Math.max(patches.monomials.degree - 2, k > 1e-3 ? this.context.order : 0);
+        this.sourceFit ??= new SourceFit(patches, this.inside, degree);
+        return this.sourceFit.fit(table, patch, F, atPoint);
+      },
+    );
     if (box.operator.mass === 0) return particular;
 
-    const { source } = particular;
     for (let slot = 0; slot < band.size; slot++)
       if (cloud.inside[band.nodes[slot]] === this.inside) source[places[slot]] = F[band.nodes[slot]];
     const mass = { ...box.operator, weights: box.operator.weights.map(() => 0), shift: 1 };

@@ -28,9 +28,12 @@ import { resolutionWarnings, unbalancedWarning } from './warnings.js';
  * The least and the most degree of a patch. The order needs no more than its own, but then the fit's
  * error is the larger by far, and erratic. Boundary layers are safer with low degrees.
  */
-function degrees(dimension: number, order: number, media: readonly Material[]): [number, number] {
-  if (order === 2) return [3, 4];
-  return [4, media.some(({ k }) => k > 1) ? 4 : dimension === 2 ? 6 : 5];
+function degrees({ grid, count }: Cloud, order: number, media: readonly Material[]): [number, number] {
+  // At degree 5 each point takes 5 kB for each value of k; a large surface makes do with less.
+  const crowded = count * new Set(media.map(({ k }) => k)).size > 1.2e5;
+  if (order === 2) return [3, crowded ? 3 : 4];
+  if (crowded || media.some(({ k }) => k > 1)) return [4, 4];
+  return [4, grid.dimension === 2 ? 6 : 5];
 }
 
 export class BoundaryIntegralSolver implements MethodPlan {
@@ -61,7 +64,7 @@ export class BoundaryIntegralSolver implements MethodPlan {
     });
 
     const band = new Band(cloud);
-    const patches = (this.patches = new Patches(band, ...degrees(grid.dimension, order, media)));
+    const patches = (this.patches = new Patches(band, ...degrees(cloud, order, media)));
     const formulations = formulate(spec, cloud, media);
     this.formulation = formulations[0];
     const floating = (this.floating = findFloating(band, media, this.formulation));

@@ -1,14 +1,12 @@
+const key = ([i, j, k]: readonly number[]): number => i + 64 * (j + 64 * k);
+
 /** The monomials up to a degree, sorted by degree, so that a lower degree is a prefix. */
 export class Monomials {
   readonly exponents: number[][] = [];
   readonly count: number;
-  /** Filled by `evaluate` and `differentiate`. */
-  readonly values: Float64Array;
-  readonly slopes: Float64Array;
-  /** Each monomial is an earlier one times a coordinate. */
-  private readonly parents: Int32Array;
-  private readonly axes: Int32Array;
-  private readonly point = new Float64Array(3);
+  /** Monomial m is monomial tree[2 m] times coordinate tree[2 m + 1]. */
+  readonly tree: Int32Array;
+  private readonly indices = new Map<number, number>();
 
   constructor(
     readonly dimension: number,
@@ -19,34 +17,25 @@ export class Monomials {
         for (let k = 0; k <= (dimension === 3 ? total - i : 0); k++)
           this.exponents.push([i, total - i - k, k]);
     this.count = this.exponents.length;
-    this.values = new Float64Array(this.count);
-    this.slopes = new Float64Array(this.count);
-    this.axes = Int32Array.from(this.exponents, (exponent) => exponent.findIndex((power) => power > 0));
-    this.parents = this.axes.map((axis, m) => this.lowered(m, axis, 1));
+    this.exponents.forEach((exponent, m) => this.indices.set(key(exponent), m));
+    this.tree = new Int32Array(2 * this.count);
+    for (let m = 1; m < this.count; m++) {
+      const axis = this.exponents[m].findIndex((power) => power > 0);
+      this.tree.set([this.lowered(m, axis, 1), axis], 2 * m);
+    }
   }
 
-  /** The index of monomial m with one power lowered, or -1. */
+  /** The index of monomial m with one power lowered. */
   lowered(m: number, axis: number, by: number): number {
-    const wanted = this.exponents[m].map((power, a) => (a === axis ? power - by : power));
-    return this.exponents.findIndex((exponent) => exponent.every((power, a) => power === wanted[a]));
+    return this.indices.get(key(this.exponents[m]) - by * 64 ** axis) as number;
   }
 
-  evaluate(x: number, y: number, z: number): Float64Array {
-    const { values, parents, axes, point } = this;
-    point[0] = x;
-    point[1] = y;
-    point[2] = z;
-    values[0] = 1;
-    for (let m = 1; m < values.length; m++) values[m] = values[parents[m]] * point[axes[m]];
-    return values;
-  }
-
-  /** The derivatives along 3-vector i of `directions`, at the point last evaluated. */
-  differentiate(directions: Float64Array, i: number): Float64Array {
-    const { values, slopes, parents, axes, point } = this;
-    for (let m = 1; m < slopes.length; m++)
-      slopes[m] = slopes[parents[m]] * point[axes[m]] + values[parents[m]] * directions[3 * i + axes[m]];
-    return slopes;
+  /** The polynomial with these coefficients, at a point. */
+  evaluate(coefficients: Float64Array, point: readonly number[]): number {
+    // Horner's rule on the tree: each monomial hands its share to its parent.
+    const sums = coefficients.slice(0, this.count);
+    for (let m = this.count - 1; m > 0; m--) sums[this.tree[2 * m]] += sums[m] * point[this.tree[2 * m + 1]];
+    return sums[0];
   }
 
   /** The Laplacian of a polynomial, from coefficients to coefficients. */

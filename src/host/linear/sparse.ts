@@ -63,12 +63,16 @@ export function addProduct(
   }
 }
 
-/** y += A^T x */
+/** y += scale A^T x */
 export function addTransposedProduct(
   { starts, columns, values }: SparseData,
   x: Float64Array,
   y: Float64Array,
+  scale = 1,
 ): void {
-  for (let row = 0; row + 1 < starts.length; row++)
-    for (let m = starts[row]; m < starts[row + 1]; m++) y[columns[m]] += values[m] * x[row];
+  for (let row = 0; row + 1 < starts.length; row++) {
+    const factor = scale * x[row];
+    for (let m = starts[row], end = factor === 0 ? 0 : starts[row + 1]; m < end; m++)
+      y[columns[m]] += values[m] * factor;
+  }
 }

@@ -11,15 +11,22 @@ const SCALE = kernelNames.indexOf('scale');
 const modules = new Map<boolean, Promise<WebAssembly.Module>>();
 
 /** A module must declare whether its memory is shared. The code is the same either way. */
+function binary(shared: boolean): Uint8Array<ArrayBuffer> {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  if (shared) bytes[memoryFlagsAt] |= SHARED_FLAG;
+  return bytes;
+}
+
 function compile(shared: boolean): Promise<WebAssembly.Module> {
-  if (!modules.has(shared)) {
-    const text = atob(base64);
-    const binary = new Uint8Array(text.length);
-    for (let i = 0; i < text.length; i++) binary[i] = text.charCodeAt(i);
-    if (shared) binary[memoryFlagsAt] |= SHARED_FLAG;
-    modules.set(shared, WebAssembly.compile(binary));
-  }
+  if (!modules.has(shared)) modules.set(shared, WebAssembly.compile(binary(shared)));
   return modules.get(shared)!;
+}
+
+/** The kernels on a memory that belongs to no backend. */
+export function instantiateAlone(memory: WebAssembly.Memory): WebAssembly.Exports {
+  return new WebAssembly.Instance(new WebAssembly.Module(binary(false)), { env: { memory } }).exports;
 }
 
 /** Phones refuse to reserve the whole address space. */

@@ -9,5 +9,16 @@ export { stencil } from './stencil';
 export { transform } from './transform';
 export { clear, combine, dots, update } from './vectors';
 
-// A plain function, for scaled writes.
+// Plain functions, for scaled writes and for planning.
+export {
+  factorGram,
+  invertInPlace,
+  mixRows,
+  rowProducts,
+  scaleColumns,
+  solveGram,
+  sumRows,
+  tabulate,
+  transpose,
+} from './dense';
 export { scale } from './simd';

@@ -24,7 +24,7 @@ export class Basis {
 }
 
 /** y <- y + a x */
-function accumulate(y: usize, x: usize, bytes: usize, a: f64): void {
+export function accumulate(y: usize, x: usize, bytes: usize, a: f64): void {
   const factor = both(a);
   let i: usize = 0;
   for (; i + 16 <= bytes; i += 16) v128.store(y + i, add(pair(y + i), mul(factor, pair(x + i))));
