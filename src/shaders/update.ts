@@ -19,3 +19,10 @@ export const clearShader = shader({
   arrays: { x: ['read_write', 'f32'] },
   code: wgsl`fn run(i: u32) { x[i] = 0; }`,
 });
+
+export const multiplyShader = shader({
+  name: 'multiply',
+  uniforms: {},
+  arrays: { factors: ['read', 'f32'], field: ['read_write', 'f32'] },
+  code: wgsl`fn run(i: u32) { field[i] *= factors[i]; }`,
+});

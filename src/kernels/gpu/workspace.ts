@@ -8,15 +8,18 @@ import { Queue, type Dispatch } from './queue.js';
 
 interface Storage {
   readonly buffer: GPUBuffer;
-  /** Staging buffers that earlier reads have finished with. */
-  readonly idle: GPUBuffer[];
+  readonly id: number;
 }
+
+type Binding = Pick<Dispatch, 'pipeline' | 'bindGroup'>;
 
 /** WebGPU binds no array without room for one element. */
 const MIN_BYTES = 32;
 const MAX_GROUPS = 65535;
 /** Writes are rounded to f32 this many entries at a time. */
 const CHUNK = 2 ** 18;
+/** Unplanned launches take these many places for their uniforms in turn. */
+const RING = 256;
 
 export class GpuWorkspace implements Workspace {
   readonly kind = 'gpu';
@@ -28,6 +31,9 @@ export class GpuWorkspace implements Workspace {
   private readonly buffers: GPUBuffer[] = [];
   private readonly vectors = new Map<Vector, Storage>();
   private readonly shares = new Map<string, unknown>();
+  /** Staging buffers that earlier reads have finished with, by size. */
+  private readonly idle = new Map<number, GPUBuffer[]>();
+  private launches = 0;
   private chunk?: Float32Array<ArrayBuffer>;
   private disposed = false;
 
@@ -39,7 +45,7 @@ export class GpuWorkspace implements Workspace {
     this.checkFits(length);
     const vector = { length };
     const buffer = this.buffer(4 * length, Usage.STORAGE | Usage.COPY_SRC | Usage.COPY_DST);
-    this.vectors.set(vector, { buffer, idle: [] });
+    this.vectors.set(vector, { buffer, id: this.vectors.size });
     return vector;
   }
 
@@ -83,11 +89,22 @@ export class GpuWorkspace implements Workspace {
     }
   }
 
-  async read(vector: Vector, out: Float64Array, scale = 1): Promise<void> {
-    const { buffer, idle } = this.storage(vector);
-    const staging = idle.pop() ?? this.buffer(buffer.size, Usage.MAP_READ | Usage.COPY_DST);
+  /** Sets the start of the vector to these very bits. */
+  writeWords(vector: Vector, words: Float32Array | Int32Array | Uint32Array): void {
+    const buffer = this.bufferOf(vector);
+    this.queue.submit();
+    this.upload(buffer, 0, words);
+  }
+
+  /** Reads the first `length` entries. Staging buffers come in few sizes, so that reads can share them. */
+  async read(vector: Vector, out: Float64Array, scale = 1, length = vector.length): Promise<void> {
+    const buffer = this.bufferOf(vector);
+    const bytes = Math.min(buffer.size, 2 ** Math.ceil(Math.log2(Math.max(4 * length, MIN_BYTES))));
+    const idle = this.idle.get(bytes) ?? [];
+    this.idle.set(bytes, idle);
+    const staging = idle.pop() ?? this.buffer(bytes, Usage.MAP_READ | Usage.COPY_DST);
     await this.queue.read(buffer, staging, (values) => {
-      for (let i = 0; i < vector.length; i++) out[i] = scale * values[i];
+      for (let i = 0; i < length; i++) out[i] = scale * values[i];
     });
     idle.push(staging);
   }
@@ -98,28 +115,11 @@ export class GpuWorkspace implements Workspace {
     arrays: Readonly<Record<NoInfer<Name>, Vector>>,
     launches: readonly Launch<NoInfer<Uniform>>[],
   ): Step[] {
-    const { device, pipelines, counters } = this.backend;
-    const uniforms = this.buffer(Math.max(launches.length, 1) * LAUNCH_BYTES, Usage.UNIFORM | Usage.COPY_DST);
+    const uniforms = this.uniforms(Math.max(launches.length, 1));
     this.upload(uniforms, 0, uniformBytes(shader, launches));
-    const resources: GPUBufferBinding[] = [{ buffer: uniforms, size: LAUNCH_BYTES }];
-    for (const name of Object.keys(shader.arrays) as Name[])
-      resources.push({ buffer: this.bufferOf(arrays[name]) });
-    const entries = resources.map((resource, binding) => ({ binding, resource }));
-    const { pipeline, layout } = this.queue.watch(() => pipelines.get(shader));
-    const bindGroup = this.queue.watch(() => device.createBindGroup({ layout, entries }));
-    counters.bindGroups++;
-
-    return launches.map(({ count }, index) => {
-      const groups = shader.team ? count : Math.ceil(count / GROUP_SIZE);
-      const rows = Math.ceil(groups / MAX_GROUPS) || 1;
-      const dispatch: Dispatch = {
-        pipeline,
-        bindGroup,
-        offsets: [index * LAUNCH_BYTES],
-        columns: Math.ceil(groups / rows),
-        rows,
-        threads: count * (shader.team ?? 1),
-      };
+    const binding = this.bind(shader, uniforms, arrays);
+    return launches.map(({ count }, place) => {
+      const dispatch = dispatchOf(shader, binding, place, count);
       return () => {
         this.checkOpen();
         this.queue.dispatch(dispatch);
@@ -134,6 +134,22 @@ export class GpuWorkspace implements Workspace {
     launch: Launch<NoInfer<Uniform>>,
   ): Step {
     return this.plan(shader, arrays, [launch])[0];
+  }
+
+  /** Queues a launch whose uniforms no plan could know. The shader is bound to these arrays only once. */
+  launch<Uniform extends string, Name extends string>(
+    shader: Shader<Uniform, Name>,
+    arrays: Readonly<Record<NoInfer<Name>, Vector>>,
+    launch: Launch<NoInfer<Uniform>>,
+  ): void {
+    const ids = (Object.keys(shader.arrays) as Name[]).map((name) => this.storage(arrays[name]).id);
+    const ring = this.shared('ring', () => this.uniforms(RING));
+    const binding = this.shared(`${shader.name} on ${ids.join()}`, () => this.bind(shader, ring, arrays));
+    const place = this.launches++ % RING;
+    // The last turn's launches must be under way before their uniforms are overwritten.
+    if (place === 0) this.queue.submit();
+    this.upload(ring, (place * LAUNCH_BYTES) / 4, uniformBytes(shader, [launch]));
+    this.queue.dispatch(dispatchOf(shader, binding, place, launch.count));
   }
 
   dispose(): void {
@@ -156,6 +172,20 @@ export class GpuWorkspace implements Workspace {
     return storage;
   }
 
+  private uniforms(launches: number): GPUBuffer {
+    return this.buffer(launches * LAUNCH_BYTES, Usage.UNIFORM | Usage.COPY_DST);
+  }
+
+  private bind(shader: Shader, uniforms: GPUBuffer, arrays: Readonly<Record<string, Vector>>): Binding {
+    const { device, pipelines, counters } = this.backend;
+    const resources: GPUBufferBinding[] = [{ buffer: uniforms, size: LAUNCH_BYTES }];
+    for (const name of Object.keys(shader.arrays)) resources.push({ buffer: this.bufferOf(arrays[name]) });
+    const entries = resources.map((resource, binding) => ({ binding, resource }));
+    const { pipeline, layout } = this.queue.watch(() => pipelines.get(shader));
+    counters.bindGroups++;
+    return { pipeline, bindGroup: this.queue.watch(() => device.createBindGroup({ layout, entries })) };
+  }
+
   private buffer(bytes: number, usage: number): GPUBuffer {
     this.checkOpen();
     const { device, counters } = this.backend;
@@ -170,6 +200,14 @@ export class GpuWorkspace implements Workspace {
     if (words.byteLength === 0) return;
     this.queue.watch(() => queue.writeBuffer(buffer, 4 * start, words as ArrayBufferView<ArrayBuffer>));
   }
+}
+
+/** `count` items, with the uniforms at that place of the binding's buffer. */
+function dispatchOf({ team }: Shader, binding: Binding, place: number, count: number): Dispatch {
+  const groups = team ? count : Math.ceil(count / GROUP_SIZE);
+  const rows = Math.ceil(groups / MAX_GROUPS) || 1;
+  const columns = Math.ceil(groups / rows);
+  return { ...binding, offsets: [place * LAUNCH_BYTES], columns, rows, threads: count * (team ?? 1) };
 }
 
 function disposal(): GreenfieldError {
