@@ -14,7 +14,7 @@ const STALL = 0.3;
 
 function streaming(
   workspace: CpuWorkspace,
-  name: 'clear' | 'update',
+  name: 'clear' | 'multiply' | 'update',
   length: number,
   fields: { y: number; x?: number; scale?: number; keep?: 0 | 1 },
 ): Step {
@@ -32,6 +32,13 @@ export function cpuUpdate(workspace: CpuWorkspace, scale: number, x: Vector, kee
     y: workspace.address(y),
     scale,
     keep,
+  });
+}
+
+export function cpuMultiply(workspace: CpuWorkspace, factors: Vector, y: Vector): Step {
+  return streaming(workspace, 'multiply', y.length, {
+    x: workspace.address(factors),
+    y: workspace.address(y),
   });
 }
 

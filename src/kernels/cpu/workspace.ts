@@ -6,6 +6,9 @@ import type { Job } from './team.js';
 import { kernelNames, layouts } from './wasm.generated.js';
 
 type Layouts = typeof layouts;
+type Layout = Record<string, readonly [offset: number, bytes: number]>;
+type Fields<Name extends keyof Layouts> = { [Field in keyof Layouts[Name]]?: number };
+export type KernelName = (typeof kernelNames)[number];
 
 /** Each thread's own room, within one allocation. */
 export type Scratch = Pick<Job, 'scratch' | 'scratchBytes'>;
@@ -92,6 +95,12 @@ export class CpuWorkspace implements HostWorkspace {
     return block.address;
   }
 
+  /** Allocated memory, not a copy. The next allocation may invalidate the view. */
+  doubles(address: number, length: number): Float64Array {
+    this.assertAlive();
+    return new Float64Array(this.runtime.heap.memory.buffer, address, length);
+  }
+
   /** Copies an array in, and returns its address. */
   table(values: Float64Array | Int32Array): number {
     const address = this.allocate(values.byteLength, 'any');
@@ -101,20 +110,24 @@ export class CpuWorkspace implements HostWorkspace {
   }
 
   /** Makes an instance of one of the kernels' classes. Fields that are left out are 0, or null. */
-  record<Name extends keyof Layouts>(
-    name: Name,
-    fields: { [Field in keyof Layouts[Name]]?: number },
-  ): number {
-    const layout: [string, readonly [offset: number, bytes: number]][] = Object.entries(layouts[name]);
-    const size = layout.at(-1)![1][0] + 8;
-    const address = this.allocate(size, 'any');
-    const record = new DataView(this.runtime.heap.memory.buffer, address, size);
-    for (const [field, [offset, bytes]] of layout) {
-      const value = fields[field as keyof typeof fields] ?? 0;
-      if (bytes === 8) record.setFloat64(offset, value, true);
-      else record.setUint32(offset, value, true);
-    }
+  record<Name extends keyof Layouts>(name: Name, fields: Fields<Name>): number {
+    const layout: Layout = layouts[name];
+    const address = this.allocate(Object.values(layout).at(-1)![0] + 8, 'zeros');
+    this.amend(name, address, fields);
     return address;
+  }
+
+  /** Changes some fields of a record, between jobs. */
+  amend<Name extends keyof Layouts>(name: Name, address: number, fields: Fields<Name>): void {
+    this.assertAlive();
+    const layout: Layout = layouts[name];
+    const record = new DataView(this.runtime.heap.memory.buffer, address);
+    for (const field in fields) {
+      if (!(field in layout)) continue;
+      const [offset, bytes] = layout[field];
+      if (bytes === 8) record.setFloat64(offset, fields[field] ?? 0, true);
+      else record.setUint32(offset, fields[field] ?? 0, true);
+    }
   }
 
   scratch(bytes: number): Scratch {
@@ -124,7 +137,7 @@ export class CpuWorkspace implements HostWorkspace {
 
   /** Plans `tasks` calls of a kernel, which together take about `cost` nanoseconds. */
   job(
-    name: (typeof kernelNames)[number],
+    name: KernelName,
     record: number,
     tasks: number,
     cost: number,

@@ -1,13 +1,16 @@
 // The CPU kernels, in AssemblyScript. Each does one task of a job: (record, task, scratch, argument).
 // They allocate nothing and keep no state, so threads can share the memory. The planners in ../cpu
 // fill in the records, by the layouts that the build reads off the @unmanaged classes.
+export { sortByCell } from './bins';
 export { boxStage } from './box';
 export { prepareChirp } from './fft';
 export { smallGemm, tiledGemm } from './gemm';
+export { arrangeMesh, interpolateBlocks, keyMesh, spreadBlocks } from './mesh';
+export { arrangePairs, boundPoints, finishPairs, keyPairs, mutualPairs } from './pairs';
 export { blocks, sparse } from './products';
 export { stencil } from './stencil';
 export { transform } from './transform';
-export { clear, combine, dots, update } from './vectors';
+export { clear, combine, dots, multiply, update } from './vectors';
 
 // Plain functions, for scaled writes and for planning.
 export {

@@ -62,6 +62,16 @@ export function update(job: Update, task: usize): void {
   else scale(job.y + at, job.x + at, bytes, job.scale);
 }
 
+/** y <- x y, entry by entry */
+export function multiply(job: Update, task: usize): void {
+  const x = job.x;
+  const y = job.y;
+  let at = task * job.chunk;
+  const end = at + min(job.chunk, job.bytes - at);
+  for (; at + 16 <= end; at += 16) v128.store(y + at, mul(pair(x + at), pair(y + at)));
+  if (at < end) store<f64>(y + at, load<f64>(x + at) * load<f64>(y + at));
+}
+
 /** numbers[task count + j] <- this chunk's share of b_j . x */
 export function dots(job: Basis, task: usize, _scratch: usize, count: usize): void {
   const at = task * job.chunk;

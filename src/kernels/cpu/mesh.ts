@@ -1,0 +1,135 @@
+// Plans the spreading and interpolation of wasm/mesh.ts and wasm/patches.ts.
+import type { Vector } from '../backend.js';
+import type { Axis } from '../box.js';
+import type { MeshTransfer, Window } from '../mesh.js';
+import { Bins, POINT_COST, shares } from './bins.js';
+import { wholeLines } from './heap.js';
+import type { CpuWorkspace } from './workspace.js';
+
+export { cpuMultiply } from './vectors.js';
+
+const PLACED = 32;
+/** The scratch that comes before the sides of a patch, and the bytes for a node of a side. */
+const WEIGHTS = 832;
+const ENTRY = 16;
+/** The least length of a block, by dimension. A longer one has less margin, but overflows the cache. */
+const BLOCK = [512, 32, 10];
+/** Nanoseconds for a node of a point's window. */
+const NODE_COST = 0.3;
+
+/** An axis past the dimension. */
+const FLAT = { cells: 1, periodic: 1, blocks: 1, width: 1 };
+
+function windowTable({ width, degree, values, slopes }: Window, vectors: number): Float64Array {
+  const table = new Float64Array(4 * vectors * (degree + 1));
+  for (let j = 0; j <= degree; j++) {
+    const row = 4 * vectors * (degree - j);
+    table.set(values.subarray(j * width, (j + 1) * width), row);
+    table.set(slopes.subarray(j * width, (j + 1) * width), row + 2 * vectors);
+  }
+  return table;
+}
+
+export function cpuMeshTransfer(
+  workspace: CpuWorkspace,
+  dimension: number,
+  window: Window,
+  capacity: number,
+): MeshTransfer {
+  const { width, degree } = window;
+  const vectors = Math.ceil(width / 2);
+  const least = Math.max(width, BLOCK[dimension - 1]);
+  // Blocks are shorter than twice the least. A patch's rows are padded to whole vectors.
+  const longestSide = 2 * least + width + 2;
+  const patch = wholeLines(WEIGHTS + 3 * ENTRY * (longestSide + 1));
+  const scratch = workspace.scratch(patch + 8 * longestSide ** dimension);
+  const bins = new Bins(workspace, capacity);
+  const splits = [0, 1, 2].map(() => workspace.record('Split', FLAT));
+  // The positions, the strengths and the results take turns here.
+  const staging = workspace.allocate(8 * (dimension + 1) * capacity, 'any');
+  const record = workspace.record('Mesh', {
+    bins: bins.record,
+    x: splits[0],
+    y: splits[1],
+    z: splits[2],
+    dimension,
+    window: workspace.table(windowTable(window, vectors)),
+    degree,
+    vectors,
+    positions: staging,
+    placed: workspace.allocate(PLACED * capacity, 'any'),
+    charges: staging,
+    out: staging,
+    patch,
+  });
+  const pointCost = 5 * POINT_COST + NODE_COST * width ** dimension;
+  let points = 0;
+  let nodes = 0;
+  let blocks = 1;
+  /** A bit for each axis that has more than one block. */
+  let divided = 0;
+
+  const split = (axes: readonly Axis[]): void => {
+    [nodes, blocks, divided] = [1, 1, 0];
+    let pitch = 8;
+    axes.forEach(({ cells, lower }, axis) => {
+      if (cells < width) throw new RangeError(`A window of ${width} nodes does not fit ${cells} cells.`);
+      const count = Math.max(1, 2 * Math.floor(cells / (2 * least)));
+      const fields = { cells, periodic: +(lower === 'periodic'), blocks: count, width };
+      workspace.amend('Split', splits[axis], { ...fields, stride: 8 * nodes, pitch });
+      const side = Math.ceil(cells / count) + width;
+      pitch *= axis === 0 ? (side + 2) & ~1 : side;
+      nodes *= cells + 1;
+      blocks *= count;
+      if (count > 1) divided |= 1 << axis;
+    });
+    for (const flat of splits.slice(dimension)) workspace.amend('Split', flat, { pitch });
+  };
+
+  /** Plans a kernel on `count` of the blocks, at a cost for each of their points. */
+  const eachBlock = (
+    kernel: 'arrangeMesh' | 'spreadBlocks' | 'interpolateBlocks',
+    count: number,
+    cost: number,
+  ): ((colour?: number) => void) => {
+    const total = (cost * points * count) / blocks;
+    const tasks = shares(count, total);
+    workspace.amend('Mesh', record, { shares: tasks });
+    return workspace.job(kernel, record, tasks, total, scratch);
+  };
+
+  const bind = (field: Vector): number => {
+    if (field.length < nodes) throw new RangeError(`A field of ${field.length} cannot hold ${nodes} nodes.`);
+    const address = workspace.address(field);
+    workspace.amend('Mesh', record, { field: address });
+    return address;
+  };
+
+  return {
+    place(axes, positions) {
+      if (positions.length > dimension * capacity)
+        throw new RangeError(`${positions.length / dimension} points exceed a capacity of ${capacity}.`);
+      points = 0;
+      split(axes);
+      points = positions.length / dimension;
+      workspace.doubles(staging, positions.length).set(positions);
+      bins.sort('keyMesh', record, points, blocks);
+      eachBlock('arrangeMesh', blocks, POINT_COST)();
+    },
+    spread(charges, dipoles, field) {
+      workspace.doubles(bind(field), nodes).fill(0);
+      const after = staging + 8 * points;
+      workspace.doubles(staging, points).set(charges);
+      if (dipoles) workspace.doubles(after, dimension * points).set(dipoles);
+      workspace.amend('Mesh', record, { dipoles: dipoles ? after : 0 });
+      const colours = [0, 1, 2, 3, 4, 5, 6, 7].filter((colour) => (colour & ~divided) === 0);
+      const sweep = eachBlock('spreadBlocks', blocks / colours.length, pointCost);
+      for (const colour of colours) sweep(colour);
+    },
+    async interpolate(field, out) {
+      bind(field);
+      eachBlock('interpolateBlocks', blocks, pointCost)();
+      out.set(workspace.doubles(staging, (dimension + 1) * points));
+    },
+  };
+}
