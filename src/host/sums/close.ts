@@ -1,0 +1,133 @@
+// The terms that the host adds in f64: each source's own, the pairs too close for the kernels, and
+// the pairs that the user leaves out.
+import { GreenfieldError } from '../../kernels/errors.js';
+import { groupBy } from '../geometry/neighbours.js';
+import { formatPoint } from '../grid.js';
+import { addTerm, green } from './green.js';
+import { targetsOf, type Group } from './group.js';
+import type { Batch } from './machine.js';
+import type { SumSpec } from './spec.js';
+import type { NearKernel } from './split.js';
+import type { Radial } from './tables.js';
+
+/** Hears that a source of a group lies on one of its targets. */
+export type Coincide = (group: Group, target: number, source: number) => void;
+
+/** Refuses two sources at one point, when the result is wanted there and they are not an excluded pair. */
+export function refuseCoincident(excluded: Int32Array | undefined): Coincide {
+  let allowed: Set<string> | undefined;
+  const name = (i: number, j: number): string => `${Math.min(i, j)} and ${Math.max(i, j)}`;
+  return ({ ids, targets, positions, dimension }, target, source) => {
+    if (targets || ids[target] === ids[source]) return;
+    allowed ??= new Set(
+      Array.from({ length: (excluded?.length ?? 0) / 2 }, (_, m) =>
+        name(excluded![2 * m], excluded![2 * m + 1]),
+      ),
+    );
+    const pair = name(ids[target], ids[source]);
+    if (allowed.has(pair)) return;
+    const place = formatPoint(positions.subarray(dimension * target, dimension * (target + 1)));
+    throw new GreenfieldError(
+      'input',
+      `charges ${pair} are both at ${place}, where their potential is infinite`,
+      'positions',
+    );
+  };
+}
+
+/**
+ * Completes a batch of the near field, in its own units. A source on its target gives `regular`, which is
+ * the kernel less its free-space term.
+ */
+export function addCloseTerms(
+  group: Group,
+  { sums, width }: Batch,
+  kernel: NearKernel,
+  regular: ReturnType<Radial>,
+  range: number,
+  closest: number,
+  coincide: Coincide,
+): void {
+  const { dimension, positions, charges, dipoles, rows } = group;
+  const places = targetsOf(group);
+  let search: ReturnType<typeof hashPoints> | undefined;
+  for (let i = 0; i < rows.length; i++) {
+    if (!group.targets) {
+      sums[width * i] += regular[0] * charges[i];
+      for (let a = 0; dipoles && a < dimension; a++)
+        sums[width * i + 1 + a] -= (regular[1] * dipoles[dimension * i + a]) / range;
+    }
+    const count = sums[width * i + width - 1];
+    if (count === 0) continue;
+
+    search ??= hashPoints(dimension, positions, 1.01 * closest * range);
+    const place = Array.from(places.subarray(dimension * i, dimension * (i + 1)));
+    const close = search(place)
+      .filter((j) => group.targets || j !== i)
+      .map((j) => {
+        const apart = place.map((x, a) => (x - positions[dimension * j + a]) / range);
+        return { j, apart, s: apart.reduce((sum, x) => sum + x * x, 0) };
+      });
+    // The backend drew the line in its own precision, so its count says who is left.
+    for (const { j, apart, s } of close.sort((p, q) => p.s - q.s).slice(0, count)) {
+      if (s === 0) coincide(group, i, j);
+      const dipole = dipoles?.subarray(dimension * j, dimension * (j + 1)).map((p) => p / range);
+      addTerm(s === 0 ? regular : kernel.at(s), apart, charges[j], dipole, sums, width * i);
+    }
+  }
+}
+
+/** Gives a search for the points within a small radius of a place, and a few more. */
+function hashPoints(
+  dimension: number,
+  points: Float64Array,
+  radius: number,
+): (place: readonly number[]) => number[] {
+  const count = points.length / dimension;
+  const cellOf = (x: number, axis: number): number => Math.floor((x - points[axis]) / (4 * radius));
+  const mix = (hash: number, cell: number): number =>
+    (Math.imul(hash ^ (hash >>> 15), 0x9e3779b1) + cell) | 0;
+  const bucket = (hash: number): number => (mix(hash, 0) >>> 1) % count;
+  const buckets = new Int32Array(count);
+  for (let i = 0; i < count; i++) {
+    let hash = 0;
+    for (let a = 0; a < dimension; a++) hash = mix(hash, cellOf(points[dimension * i + a], a));
+    buckets[i] = bucket(hash);
+  }
+  const { starts, order } = groupBy(buckets, count);
+  return (place) => {
+    let hashes = [0];
+    place.forEach((x, a) => {
+      const [first, last] = [cellOf(x - radius, a), cellOf(x + radius, a)];
+      const next = hashes.map((hash) => mix(hash, first));
+      hashes = first === last ? next : next.concat(hashes.map((hash) => mix(hash, last)));
+    });
+    const found: number[] = [];
+    for (const b of new Set(hashes.map(bucket)))
+      for (let m = starts[b]; m < starts[b + 1]; m++) found.push(order[m]);
+    return found;
+  };
+}
+
+/** Takes the free-space terms of the excluded pairs, at their nearest images, off the sums of the sources. */
+export function subtractExcluded(
+  { dimension, box, walls, kappa }: SumSpec,
+  { positions, charges, dipoles }: Group,
+  excluded: Int32Array,
+  sums: Float64Array,
+): void {
+  const K = green(dimension, Math.sqrt(kappa));
+  const apart = new Array<number>(dimension).fill(0);
+  for (let m = 0; m < excluded.length; m++) {
+    const [i, j] = [excluded[m], excluded[m ^ 1]];
+    let s = 0;
+    for (let a = 0; a < dimension; a++) {
+      apart[a] = positions[dimension * i + a] - positions[dimension * j + a];
+      if (walls === 'periodic')
+        apart[a] -= (box[a][1] - box[a][0]) * Math.round(apart[a] / (box[a][1] - box[a][0]));
+      s += apart[a] ** 2;
+    }
+    const dipole = dipoles?.subarray(dimension * j, dimension * (j + 1)).map((p) => -p);
+    if (s > 0) addTerm(K(s), apart, -charges[j], dipole, sums, (dimension + 1) * i);
+  }
+}

@@ -1,0 +1,234 @@
+// Ewald summation on as many levels as the points call for. The kernel is a far part on one grid, plus
+// a near part of short range. Where that range is still crowded, the near part is split in turn.
+import type { Backend } from '../../kernels/backend.js';
+import { GreenfieldError } from '../../kernels/errors.js';
+import { addCloseTerms, refuseCoincident, subtractExcluded, type Coincide } from './close.js';
+import { boundsOf, targetsOf, wholeGroup, withImages, type Group } from './group.js';
+import {
+  boxLattice,
+  meanSymbol,
+  openLattice,
+  product,
+  tileLattice,
+  tilePeriods,
+  type Lattice,
+} from './lattices.js';
+import { Machine, type Batch } from './machine.js';
+import { bandwidth, Scheme } from './scheme.js';
+import type { SumInput, SumMethod, SumOutcome, SumPlan, SumSpec } from './spec.js';
+import { Census, innerRange } from './tiles.js';
+
+/** The least tolerance in f64, and in f32. */
+const FLOORS = { double: 1e-13, single: 1e-5 };
+/** Targets whose results may be on their way at once. */
+const IN_FLIGHT = 2e5;
+
+export const planEwald: SumMethod = (spec, device) => new EwaldPlan(spec, device);
+
+class EwaldPlan implements SumPlan {
+  private machine?: Machine;
+  private scheme?: Scheme;
+
+  constructor(
+    readonly spec: SumSpec,
+    private readonly device: Backend,
+  ) {
+    const probe = device.workspace();
+    const floor = probe.epsilon > 1e-10 ? FLOORS.single : FLOORS.double;
+    probe.dispose();
+    if (spec.tolerance < floor)
+      throw new GreenfieldError(
+        'convergence',
+        `sums on the ${device.kind} backend reach ${floor}, not ${spec.tolerance}`,
+        'tolerance',
+      );
+  }
+
+  async evaluate(input: SumInput): Promise<SumOutcome> {
+    const { spec } = this;
+    const group = wholeGroup(spec, input);
+    const demands = { dipoles: !!input.dipoles, targets: !!input.targets, decay: decayOf(spec, group) };
+    const c = bandwidth(spec.dimension, spec.tolerance, demands);
+    if (this.scheme?.split.c !== c) this.scheme = new Scheme(spec.dimension, c);
+    const sum = new Summation(this, this.scheme, group, input.excluded);
+    try {
+      return await sum.run();
+    } finally {
+      await sum.settle();
+    }
+  }
+
+  /** Whether `machineFor` would keep the machine that it has. */
+  suits(scheme: Scheme, points: number): boolean {
+    return this.machine?.scheme === scheme && this.machine.capacity >= points && !this.machine.full;
+  }
+
+  machineFor(scheme: Scheme, points: number): Machine {
+    if (this.machine && this.suits(scheme, points)) return this.machine;
+    // The images of moving points vary a little in number.
+    const capacity = Math.max(this.machine?.capacity ?? 0, Math.ceil(1.05 * points) + 64);
+    this.dispose();
+    return (this.machine = new Machine(this.device, scheme, capacity));
+  }
+
+  dispose(): void {
+    this.machine?.dispose();
+    this.machine = undefined;
+  }
+}
+
+/** Screening makes a result small beside the split's error: by mu times the usual distance to a source. */
+function decayOf({ kappa, dimension, walls, box }: SumSpec, group: Group): number {
+  if (kappa === 0) return 0;
+  const [sources, targets] = [boundsOf(dimension, group.positions), boundsOf(dimension, targetsOf(group))];
+  const gap = Math.hypot(
+    ...sources.map(([low, high], a) => Math.max(0, low - targets[a][1], targets[a][0] - high)),
+  );
+  const widths = (walls === 'open' ? sources : box).map(([low, high]) => high - low);
+  const spacing = Math.hypot(...widths) / group.charges.length ** (1 / dimension);
+  return Math.round(Math.sqrt(kappa) * Math.max(gap, spacing));
+}
+
+/** One evaluation. */
+class Summation {
+  private readonly spec: SumSpec;
+  /** For each target, the potential and its gradient. */
+  private readonly sums: Float64Array;
+  private readonly coincide: Coincide;
+  /** What has been asked of the backend, and how to add each answer. */
+  private pending: { batch: Promise<Batch>; group: Group; complete?: (batch: Batch) => void }[] = [];
+  private points = 0;
+  private levels = 1;
+  private grids = 1;
+
+  constructor(
+    private readonly plan: EwaldPlan,
+    private readonly scheme: Scheme,
+    private readonly group: Group,
+    private readonly excluded: Int32Array | undefined,
+  ) {
+    this.spec = plan.spec;
+    this.sums = new Float64Array((group.dimension + 1) * group.rows.length);
+    this.coincide = refuseCoincident(excluded);
+  }
+
+  async run(): Promise<SumOutcome> {
+    const { spec, scheme, group, sums, excluded } = this;
+    const { dimension, rows, charges } = group;
+    const lattice = (spec.walls === 'open' ? openLattice : boxLattice)(spec, scheme, group);
+    const surrounded = withImages(spec, group, lattice.range);
+    this.points = Math.max(surrounded.charges.length, rows.length);
+    await this.addFar(lattice, group);
+    await this.addNear(surrounded, lattice.range, 1);
+    await this.collect();
+    if (excluded && !group.targets) subtractExcluded(spec, group, excluded, sums);
+
+    let mean = 0;
+    if (spec.walls === 'periodic')
+      mean =
+        (netCharge(charges) * meanSymbol(spec, scheme, lattice.range)) /
+        product(spec.box.map(([low, high]) => high - low));
+    const potential = new Float64Array(rows.length);
+    const gradient = new Float64Array(dimension * rows.length);
+    for (let i = 0, m = 0; i < rows.length; i++) {
+      potential[i] = sums[m++] + mean;
+      for (let a = 0; a < dimension; a++) gradient[dimension * i + a] = sums[m++];
+    }
+    const { levels, grids } = this;
+    const grid = lattice.axes.map(({ cells }) => cells);
+    const split = `prolate, c = ${scheme.split.c}`;
+    return {
+      potential,
+      gradient,
+      parameters: { split, width: scheme.window.width, cutoff: lattice.range, grid, levels, grids },
+    };
+  }
+
+  /** After a failure, lets what is under way end. */
+  async settle(): Promise<void> {
+    await Promise.allSettled(this.pending.map(({ batch }) => batch));
+  }
+
+  private async addFar(lattice: Lattice, group: Group): Promise<void> {
+    const machine = await this.machine();
+    this.expect(machine.far(lattice, group), group);
+  }
+
+  private async addNear(whole: Group, outer: number, level: number): Promise<void> {
+    const { spec, scheme } = this;
+    this.levels = Math.max(this.levels, level);
+    for (const { group, crowded } of new Census(whole, scheme, outer).divide()) {
+      if (group.charges.length === 0) continue;
+      const sources = boundsOf(group.dimension, group.positions);
+      const periods = crowded
+        ? tilePeriods(sources, boundsOf(group.dimension, targetsOf(group)), outer)
+        : undefined;
+      const inner =
+        periods && innerRange(group, scheme, outer, periods, (i, j) => this.coincide(group, i, j));
+      if (!periods || !inner) {
+        await this.addPairs(group, outer, Math.max(...sources.map(([low, high]) => high - low)));
+        continue;
+      }
+      this.grids++;
+      await this.addFar(tileLattice(spec, scheme, sources, periods, outer, inner), group);
+      await this.addNear(group, inner, level + 1);
+    }
+  }
+
+  private async addPairs(group: Group, range: number, extent: number): Promise<void> {
+    const { kappa, dimension, tolerance } = this.spec;
+    const machine = await this.machine();
+    // Rescaled positions are good to 1e-16 of the extent. Pairs so close that this would show go to the host.
+    const resolved = (1e-15 * Math.max(extent / range, 1)) / tolerance;
+    const binades = Math.max(
+      8,
+      Math.min(machine.epsilon > 1e-10 ? 20 : 32, 4 * Math.floor(-Math.log2(resolved) / 2)),
+    );
+    const kernel = this.scheme.split.near(Math.sqrt(kappa) * range);
+    // The free-space logarithm is in the user's units, and the table's in those of the range.
+    const offset = dimension === 2 && kappa === 0 ? Math.log(range) / (2 * Math.PI) : 0;
+    const regular = [kernel.regular[0] + offset, kernel.regular[1], 0] as const;
+    this.expect(machine.near(kernel.table(binades), range, group), group, (batch) =>
+      addCloseTerms(group, batch, kernel, regular, range, 2 ** (-binades / 2), this.coincide),
+    );
+  }
+
+  private async machine(): Promise<Machine> {
+    const waiting = this.pending.reduce((count, { group }) => count + group.rows.length, 0);
+    if (waiting > IN_FLIGHT || !this.plan.suits(this.scheme, this.points)) await this.collect();
+    return this.plan.machineFor(this.scheme, this.points);
+  }
+
+  private expect(batch: Promise<Batch>, group: Group, complete?: (batch: Batch) => void): void {
+    // `collect` or `settle` sees a failure; until then it must not count as unhandled.
+    batch.catch(() => {});
+    this.pending.push({ batch, group, complete });
+  }
+
+  /** Adds the answers in the order of asking, so that the bits do not depend on timing. */
+  private async collect(): Promise<void> {
+    for (const { batch, group, complete } of this.pending) {
+      const answer = await batch;
+      complete?.(answer);
+      scatter(answer, group.rows, this.sums);
+    }
+    this.pending = [];
+  }
+}
+
+function scatter({ sums, width, units }: Batch, rows: Int32Array, totals: Float64Array): void {
+  const size = units.length;
+  for (let i = 0; i < rows.length; i++)
+    for (let q = 0; q < size; q++) totals[size * rows[i] + q] += units[q] * sums[width * i + q];
+}
+
+/** Compensated, since weak screening multiplies it by 1 / kappa. */
+function netCharge(charges: Float64Array): number {
+  let [sum, lost] = [0, 0];
+  for (let i = 0; i < charges.length; i++) {
+    const next = sum + charges[i];
+    lost += Math.abs(sum) > Math.abs(charges[i]) ? sum - next + charges[i] : charges[i] - next + sum;
+    sum = next;
+  }
+  return sum + lost;
+}

@@ -1,0 +1,164 @@
+// Sources and the targets that they act on: all of a sum, or the part of it in one tile.
+import type { Sources } from '../../kernels/pairs.js';
+import type { SumInput, SumSpec } from './spec.js';
+
+/** Positions stay in the user's coordinates, so that close pairs lose no digits. */
+export interface Group extends Sources {
+  readonly dimension: number;
+  /** The user's index of each source. An image has that of its original. */
+  readonly ids: Int32Array;
+  /** The user's index of each target. */
+  readonly rows: Int32Array;
+  /** Without it, the targets are the first sources. */
+  readonly targets?: Float64Array;
+}
+
+export type Bounds = readonly (readonly [low: number, high: number])[];
+
+export function targetsOf({ targets, positions, rows, dimension }: Group): Float64Array {
+  return targets ?? positions.subarray(0, dimension * rows.length);
+}
+
+export function boundsOf(dimension: number, ...sets: Float64Array[]): Bounds {
+  return Array.from({ length: dimension }, (_, axis) => {
+    let low = Infinity;
+    let high = -Infinity;
+    for (const points of sets)
+      for (let m = axis; m < points.length; m += dimension) {
+        if (points[m] < low) low = points[m];
+        if (points[m] > high) high = points[m];
+      }
+    return [low, high];
+  });
+}
+
+/** out <- (points - origin) / units, axis by axis. */
+export function rescale(
+  points: Float64Array,
+  origin: readonly number[],
+  units: readonly number[],
+  out: Float64Array,
+): Float64Array {
+  const dimension = origin.length;
+  for (let axis = 0; axis < dimension; axis++) {
+    const [start, factor] = [origin[axis], 1 / units[axis]];
+    for (let m = axis; m < points.length; m += dimension) out[m] = (points[m] - start) * factor;
+  }
+  return out.subarray(0, points.length);
+}
+
+function ramp(count: number): Int32Array {
+  const indices = new Int32Array(count);
+  for (let i = 0; i < count; i++) indices[i] = i;
+  return indices;
+}
+
+/** The user's points, wrapped into a periodic box. */
+export function wholeGroup(
+  { dimension, box, walls }: SumSpec,
+  { positions, charges, dipoles, targets }: SumInput,
+): Group {
+  const wrap = (points: Float64Array): Float64Array => {
+    let wrapped = points;
+    for (let axis = 0; walls === 'periodic' && axis < dimension; axis++) {
+      const [low, high] = box[axis];
+      for (let m = axis; m < points.length; m += dimension) {
+        if (points[m] >= low && points[m] < high) continue;
+        if (wrapped === points) wrapped = points.slice();
+        const x = points[m] - (high - low) * Math.floor((points[m] - low) / (high - low));
+        wrapped[m] = x >= low && x < high ? x : low;
+      }
+    }
+    return wrapped;
+  };
+  const ids = ramp(charges.length);
+  const rows = targets ? ramp(targets.length / dimension) : ids;
+  return {
+    dimension,
+    positions: wrap(positions),
+    charges,
+    dipoles,
+    ids,
+    rows,
+    targets: targets && wrap(targets),
+  };
+}
+
+function gather<T extends Float64Array | Int32Array>(from: T, chosen: ArrayLike<number>, width: number): T {
+  const out = new (from.constructor as new (length: number) => T)(chosen.length * width);
+  for (let i = 0, m = 0; i < chosen.length; i++)
+    for (let a = 0; a < width; a++) out[m++] = from[chosen[i] * width + a];
+  return out;
+}
+
+/** Some of a group. Where its targets are sources, `sources` must start with `targets`. */
+export function select(group: Group, sources: ArrayLike<number>, targets?: ArrayLike<number>): Group {
+  const { dimension, dipoles } = group;
+  return {
+    dimension,
+    positions: gather(group.positions, sources, dimension),
+    charges: gather(group.charges, sources, 1),
+    dipoles: dipoles && gather(dipoles, sources, dimension),
+    ids: gather(group.ids, sources, 1),
+    rows: targets ? gather(group.rows, targets, 1) : group.rows,
+    targets: group.targets && targets ? gather(group.targets, targets, dimension) : group.targets,
+  };
+}
+
+/** Adds the sources' periodic copies, or their mirror images of opposite sign, within a range of the box. */
+export function withImages({ box, walls }: SumSpec, group: Group, range: number): Group {
+  const { dimension } = group;
+  for (let axis = 0; walls !== 'open' && axis < dimension; axis++) {
+    const [low, high] = box[axis];
+    const length = high - low;
+    const count = group.charges.length;
+    const originals: number[] = [];
+    const places: number[] = [];
+    const mirrored: boolean[] = [];
+    const reach = Math.ceil(range / length);
+    for (let copy = -reach; copy <= reach; copy++) {
+      const mirror = walls === 'grounded' && copy % 2 !== 0;
+      // Each wall is named as it stands, so that a source on it meets its image exactly.
+      const shift = !mirror
+        ? copy * length
+        : copy > 0
+          ? 2 * high + (copy - 1) * length
+          : 2 * low + (copy + 1) * length;
+      for (let i = 0; copy !== 0 && i < count; i++) {
+        const x = shift + (mirror ? -1 : 1) * group.positions[dimension * i + axis];
+        if (x < low - range || x > high + range) continue;
+        originals.push(i);
+        places.push(x);
+        mirrored.push(mirror);
+      }
+    }
+
+    group = extended(group, originals);
+    const { positions, charges, dipoles } = group;
+    for (let j = 0, i = count; j < originals.length; j++, i++) {
+      positions[dimension * i + axis] = places[j];
+      if (!mirrored[j]) continue;
+      charges[i] *= -1;
+      for (let a = 0; dipoles && a < dimension; a++) if (a !== axis) dipoles[dimension * i + a] *= -1;
+    }
+  }
+  return group;
+}
+
+/** A group with copies of some sources at its end. */
+function extended(group: Group, copies: readonly number[]): Group {
+  const extra = select(group, copies);
+  const join = <T extends Float64Array | Int32Array>(first: T, second: T): T => {
+    const both = new (first.constructor as new (length: number) => T)(first.length + second.length);
+    both.set(first);
+    both.set(second, first.length);
+    return both;
+  };
+  return {
+    ...group,
+    positions: join(group.positions, extra.positions),
+    charges: join(group.charges, extra.charges),
+    dipoles: group.dipoles && extra.dipoles && join(group.dipoles, extra.dipoles),
+    ids: join(group.ids, extra.ids),
+  };
+}

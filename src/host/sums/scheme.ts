@@ -1,0 +1,90 @@
+// From the tolerance to the split and the window, and what their steps cost.
+import { Split } from './split.js';
+import { prolateWindow, type ProlateWindow } from './tables.js';
+
+/** Past this bandwidth, round-off is all that is left. */
+const WIDEST_BAND = 38;
+/** The highest mode in use, in radians a cell, is at least this. Lower, a finer grid buys a narrower window. */
+const LEAST_FREQUENCY = 0.7 * Math.PI;
+
+/** What makes a sum more delicate than that of charges at their own places. */
+export interface Demands {
+  readonly dipoles: boolean;
+  readonly targets: boolean;
+  /** How many times the result may have fallen by e, through screening, below what the split sees. */
+  readonly decay: number;
+}
+
+/** The split's bandwidth. Its error falls like e^-c; the rest is fitted to direct sums. */
+export function bandwidth(
+  dimension: number,
+  tolerance: number,
+  { dipoles, targets, decay }: Demands,
+): number {
+  const K = (globalThis as any).K;
+  if (K) return K.c; //DBG
+  const c =
+    1.04 * Math.log(1 / tolerance) + 2.5 + (dipoles ? 1 : 0) + (targets ? 2 : 0) + decay + 0 * dimension;
+  return Math.min(WIDEST_BAND, Math.ceil(4 * c) / 4);
+}
+
+export class Scheme {
+  readonly split: Split;
+  readonly window: ProlateWindow;
+  /** The cells of a grid in the range of its split. */
+  readonly cellsPerRange: number;
+  /** Rough times in nanoseconds on one core. Only their ratios matter, so they steer the GPU as well. */
+  readonly costs: {
+    node: number;
+    spread: number;
+    interpolate: number;
+    neighbour: number;
+    copy: number;
+    grid: number;
+  };
+
+  constructor(
+    readonly dimension: number,
+    c: number,
+  ) {
+    const band = (globalThis as any).K?.cw ?? c + 1; //DBG
+    const width = Math.min(16, Math.ceil(band / (Math.PI - LEAST_FREQUENCY / 2)));
+    const frequency = Math.min(Math.PI, 2 * (Math.PI - band / width));
+    this.split = new Split(dimension, c, 3 * Math.exp(-c));
+    this.window = prolateWindow(width, width * (Math.PI - frequency / 2));
+    this.cellsPerRange = c / frequency;
+    const touched = width ** dimension;
+    this.costs = {
+      node: 12 * dimension,
+      spread: 120 + 0.5 * touched,
+      interpolate: 150 + 0.7 * touched,
+      neighbour: 3 + 0.15 * c,
+      copy: 100,
+      grid: 3e5,
+    };
+  }
+
+  /** The cells to cover a length, rounded up to a count that transforms fast. */
+  cellsFor(length: number, range: number): number {
+    for (
+      let cells = Math.max(this.window.width, Math.ceil((length / range) * this.cellsPerRange - 1e-9));
+      ;
+      cells++
+    ) {
+      let rest = cells;
+      for (const prime of [2, 3, 5]) while (rest % prime === 0) rest /= prime;
+      if (rest === 1 && cells % 2 === 0) return cells;
+      if (cells > 1e6) return cells;
+    }
+  }
+
+  /** The neighbours of a point at which near and far work balance, where points fill space. */
+  get neighbours(): number {
+    const { node, neighbour } = this.costs;
+    return Math.sqrt((node * ballVolume(this.dimension, this.cellsPerRange)) / neighbour);
+  }
+}
+
+export function ballVolume(dimension: number, radius: number): number {
+  return dimension === 2 ? Math.PI * radius ** 2 : (4 / 3) * Math.PI * radius ** 3;
+}

@@ -1,0 +1,266 @@
+// Where the near field is crowded, it is split again. Each tile of targets gets a finer grid of its
+// own, with the sources in range of it, so no two tiles need to know of each other.
+import { groupBy } from '../geometry/neighbours.js';
+import { boundsOf, select, targetsOf, type Group } from './group.js';
+import { cheapest, ladder, MOST_NODES, product } from './lattices.js';
+import type { Scheme } from './scheme.js';
+
+/** The cells from `low` to `high` along each of three axes, both included. */
+interface Block {
+  readonly low: number[];
+  readonly high: number[];
+}
+
+/** The points of a group, counted in cells as wide as the range. */
+export class Census {
+  private readonly counts = [1, 1, 1];
+  private readonly cellOfSource: Int32Array;
+  private readonly cellOfTarget: Int32Array;
+  /** By cell: its sources, its targets, and about how many neighbours each of those has. */
+  private readonly sources: Float64Array;
+  private readonly targets: Float64Array;
+  private readonly crowding: Float64Array;
+  private sorted?: Record<'sources' | 'targets', ReturnType<typeof groupBy>>;
+
+  constructor(
+    private readonly group: Group,
+    private readonly scheme: Scheme,
+    range: number,
+  ) {
+    const { dimension, positions, targets, rows } = group;
+    const bounds = boundsOf(dimension, positions, ...(targets ? [targets] : []));
+    bounds.forEach(([low, high], a) => (this.counts[a] = Math.floor((high - low) / range) + 1));
+    const locate = (points: Float64Array): Int32Array => {
+      const cells = new Int32Array(points.length / dimension);
+      for (let a = dimension - 1; a >= 0; a--) {
+        const [[low], count] = [bounds[a], this.counts[a]];
+        for (let i = 0; i < cells.length; i++)
+          cells[i] = cells[i] * count + (((points[dimension * i + a] - low) / range) | 0);
+      }
+      return cells;
+    };
+    const tally = (cells: Int32Array): Float64Array => {
+      const totals = new Float64Array(product(this.counts));
+      for (let i = 0; i < cells.length; i++) totals[cells[i]]++;
+      return totals;
+    };
+    this.cellOfSource = locate(positions);
+    this.cellOfTarget = targets ? locate(targets) : this.cellOfSource.subarray(0, rows.length);
+    this.sources = tally(this.cellOfSource);
+    this.targets = tally(this.cellOfTarget);
+    // About a third of the pairs between cells that share a face are in range.
+    this.crowding = this.blur(this.sources, 0.33);
+  }
+
+  /** The crowded tiles, each made when it is asked for, and then the targets that are left. */
+  *divide(): Generator<{ group: Group; crowded: boolean }> {
+    const { costs, neighbours } = this.scheme;
+    const worthwhile = 2 * neighbours + (costs.spread + costs.interpolate) / costs.neighbour;
+    const crowded = (cell: number): boolean => this.targets[cell] > 0 && this.crowding[cell] > worthwhile;
+    const { tiles } = this.plan({ low: [0, 0, 0], high: this.counts.map((count) => count - 1) }, crowded);
+    if (tiles.length === 0) return yield { group: this.group, crowded: false };
+
+    const left = this.targets.slice();
+    for (const tile of tiles) {
+      const own = this.cellsOf(tile);
+      for (const cell of own) left[cell] = 0;
+      yield { group: this.extract(own, this.cellsOf(this.widen(tile))), crowded: true };
+    }
+    const filled = (totals: Float64Array): number[] => [...totals.keys()].filter((cell) => totals[cell] > 0);
+    if (left.some((count) => count > 0))
+      yield { group: this.extract(filled(left), filled(this.blur(left, 1))), crowded: false };
+  }
+
+  /** The tiles in a block that save the most over plain pairs: none, all its crowded cells, or those of its halves. */
+  private plan(within: Block, crowded: (cell: number) => boolean): { tiles: Block[]; saving: number } {
+    const block = this.shrink(within, crowded);
+    if (!block) return { tiles: [], saving: 0 };
+    const saving = this.saving(block);
+    let best = saving > 0 ? { tiles: [block], saving } : { tiles: [], saving: 0 };
+
+    const widths = block.high.map((high, a) => high - block.low[a]);
+    const axis = widths.indexOf(Math.max(...widths));
+    if (widths[axis] === 0) return best;
+    const middle = block.low[axis] + (widths[axis] >> 1);
+    const first = this.plan({ ...block, high: block.high.with(axis, middle) }, crowded);
+    const second = this.plan({ ...block, low: block.low.with(axis, middle + 1) }, crowded);
+    if (first.saving + second.saving > best.saving)
+      best = { tiles: [...first.tiles, ...second.tiles], saving: first.saving + second.saving };
+    return best;
+  }
+
+  private saving(block: Block): number {
+    const { costs, neighbours, cellsPerRange, dimension } = this.scheme;
+    let [sources, targets, pairs] = [0, 0, 0];
+    for (const cell of this.cellsOf(block)) {
+      targets += this.targets[cell];
+      pairs += this.targets[cell] * this.crowding[cell];
+    }
+    for (const cell of this.cellsOf(this.widen(block))) sources += this.sources[cell];
+    const crowding = pairs / targets;
+    const widths = block.high.slice(0, dimension).map((high, a) => high - block.low[a] + 3);
+    // The points are taken to lie between a surface and a volume. Further levels bound what is left.
+    const refinements = [2, 2.8, 4, 5.6].map((ratio) => {
+      const nodes = product(widths.map((width) => width * ratio * cellsPerRange));
+      const rest = crowding / ratio ** (dimension - 0.5);
+      const further = Math.min(
+        rest,
+        5 * neighbours * (1 + Math.max(0, Math.log2(rest / (5 * neighbours))) / 2),
+      );
+      return nodes > MOST_NODES / 2 ? Infinity : nodes * costs.node + targets * further * costs.neighbour;
+    });
+    const transfers = sources * (costs.spread + 2 * costs.copy) + targets * costs.interpolate;
+    return pairs * costs.neighbour - (costs.grid + transfers + Math.min(...refinements));
+  }
+
+  /** The least block that holds the block's crowded cells. */
+  private shrink(block: Block, crowded: (cell: number) => boolean): Block | undefined {
+    const [nx, ny] = this.counts;
+    const [low, high] = [
+      [Infinity, Infinity, Infinity],
+      [-1, -1, -1],
+    ];
+    for (const cell of this.cellsOf(block)) {
+      if (!crowded(cell)) continue;
+      [cell % nx, Math.floor(cell / nx) % ny, Math.floor(cell / (nx * ny))].forEach((index, a) => {
+        low[a] = Math.min(low[a], index);
+        high[a] = Math.max(high[a], index);
+      });
+    }
+    return high[0] < 0 ? undefined : { low, high };
+  }
+
+  private widen({ low, high }: Block): Block {
+    return {
+      low: low.map((i) => Math.max(0, i - 1)),
+      high: high.map((i, a) => Math.min(this.counts[a] - 1, i + 1)),
+    };
+  }
+
+  private cellsOf({ low, high }: Block): number[] {
+    const [nx, ny] = this.counts;
+    const cells: number[] = [];
+    for (let k = low[2]; k <= high[2]; k++)
+      for (let j = low[1]; j <= high[1]; j++)
+        for (let i = low[0]; i <= high[0]; i++) cells.push(i + nx * (j + ny * k));
+    return cells;
+  }
+
+  /** Adds a share of each cell's neighbours to it, along one axis after another. */
+  private blur(totals: Float64Array, share: number): Float64Array {
+    let stride = 1;
+    for (const count of this.counts) {
+      const from = totals;
+      totals = from.slice();
+      for (let first = 0; first < from.length; first += stride * count)
+        for (let cell = first; cell < first + stride * (count - 1); cell++) {
+          totals[cell] += share * from[cell + stride];
+          totals[cell + stride] += share * from[cell];
+        }
+      stride *= count;
+    }
+    return totals;
+  }
+
+  /** The targets in some cells, with the sources in others that include them. */
+  private extract(targetCells: readonly number[], sourceCells: readonly number[]): Group {
+    const { group, cellOfSource, cellOfTarget } = this;
+    const size = this.sources.length;
+    const sorted = (this.sorted ??= {
+      sources: groupBy(cellOfSource, size),
+      targets: groupBy(cellOfTarget, size),
+    });
+    const sources = new Int32Array(sourceCells.reduce((count, cell) => count + this.sources[cell], 0));
+    const targets = new Int32Array(targetCells.reduce((count, cell) => count + this.targets[cell], 0));
+    let next = 0;
+    const append = (
+      out: Int32Array,
+      { starts, order }: typeof sorted.sources,
+      cell: number,
+      skip: number,
+    ): void => {
+      out.set(order.subarray(starts[cell] + skip, starts[cell + 1]), next);
+      next += starts[cell + 1] - starts[cell] - skip;
+    };
+    for (const cell of targetCells) append(targets, sorted.targets, cell, 0);
+
+    // Targets that are sources go first. The sort is stable, so they lead each cell's sources too.
+    const leading = new Set(group.targets ? [] : targetCells);
+    if (group.targets) next = 0;
+    else sources.set(targets);
+    for (const cell of sourceCells)
+      append(sources, sorted.sources, cell, leading.has(cell) ? this.targets[cell] : 0);
+    return select(group, sources, targets);
+  }
+}
+
+/** Samples of each kind in the estimate of how the neighbours thin out. */
+const SAMPLED_TARGETS = 24;
+const SAMPLED_SOURCES = 2048;
+const RUNGS = 32;
+
+/**
+ * The range that a tile's grid should leave, for its periods; or undefined if plain pairs are cheaper
+ * after all. `coincide` hears of sampled sources that lie on a target.
+ */
+export function innerRange(
+  group: Group,
+  scheme: Scheme,
+  outer: number,
+  periods: readonly number[],
+  coincide: (target: number, source: number) => void,
+): number | undefined {
+  const { costs, neighbours } = scheme;
+  const [sources, targets] = [group.charges.length, group.rows.length];
+  const within = sampleNeighbours(group, outer, coincide);
+  // Further levels cost about this much for each halving of the range, until few neighbours are left.
+  const roomy = within.findIndex((count) => count < 4 * neighbours);
+  const level = (costs.spread + costs.interpolate + 3 * costs.copy) / costs.neighbour + neighbours;
+  const rest = (rung: number): number => {
+    const rungs = (roomy < 0 ? RUNGS : roomy) - rung;
+    return (
+      targets *
+      costs.neighbour *
+      (rungs > 0 ? Math.min(within[rung], 2 * neighbours + level * (1 + rungs / 3)) : within[rung])
+    );
+  };
+  const ranges = ladder(outer, 2, 16);
+  const cost = (rung: number): number => {
+    if (rung === 0) return targets * within[0] * costs.neighbour;
+    const nodes = product(periods.map((period) => scheme.cellsFor(period, ranges[rung])));
+    const transfers = sources * costs.spread + targets * costs.interpolate;
+    return nodes > MOST_NODES && rung > 1
+      ? Infinity
+      : costs.grid + nodes * costs.node + transfers + rest(rung);
+  };
+  const rung = cheapest([...ranges.keys()], cost);
+  return rung > 0 ? ranges[rung] : undefined;
+}
+
+/** Entry j is about how many sources a target has within range / 2^(j / 2), not counting those on it. */
+function sampleNeighbours(
+  group: Group,
+  range: number,
+  coincide: (target: number, source: number) => void,
+): Float64Array {
+  const { dimension, positions } = group;
+  const places = targetsOf(group);
+  const [sources, targets] = [group.charges.length, group.rows.length];
+  const [rows, columns] = [Math.min(targets, SAMPLED_TARGETS), Math.min(sources, SAMPLED_SOURCES)];
+  const within = new Float64Array(RUNGS);
+  for (let row = 0; row < rows; row++) {
+    const i = Math.floor(((row + 0.5) * targets) / rows);
+    // Each row starts elsewhere, so that a regular order of the points cannot fool the sample.
+    const offset = (row * 0.618034) % 1;
+    for (let column = 0; column < columns; column++) {
+      const j = Math.floor(((column + offset) * sources) / columns);
+      let s = 0;
+      for (let a = 0; a < dimension; a++)
+        s += ((places[dimension * i + a] - positions[dimension * j + a]) / range) ** 2;
+      if (s === 0) coincide(i, j);
+      else if (s < 1) within[Math.min(RUNGS - 1, Math.clz32(s * 2 ** 32))] += sources / (rows * columns);
+    }
+  }
+  for (let rung = RUNGS - 2; rung >= 0; rung--) within[rung] += within[rung + 1];
+  return within;
+}
