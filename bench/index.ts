@@ -6,6 +6,8 @@ import { benchBox } from './box.js';
 import { benchMemory } from './memory.js';
 import type { Row } from './row.js';
 import { benchStar } from './star.js';
+import { benchGrowth } from './sums-growth.js';
+import { benchWater } from './sums.js';
 
 /** Prints the rows, and returns the number of misses. */
 function show(rows: Row[]): number {
@@ -32,6 +34,7 @@ const BENCHMARKS: Record<string, { needs: Record<string, string>; run(): Promise
     run: async () => show(await benchStar()),
   },
   memory: { needs: {}, run: async () => benchMemory() },
+  sums: { needs: { lammps: '/usr/bin/lmp' }, run: async () => show(await benchWater()) + benchGrowth() },
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

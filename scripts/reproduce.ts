@@ -3,6 +3,7 @@ import type { Comparison } from './reproduce/comparison.js';
 
 const TOPICS: Record<string, () => Promise<{ compare(): AsyncIterable<Comparison> }>> = {
   kfbi: () => import('./reproduce/kfbi.js'),
+  sums: () => import('./reproduce/sums.js'),
 };
 
 const asked = process.argv.slice(2);

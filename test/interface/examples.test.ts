@@ -14,7 +14,9 @@ const checks: Record<string, (summary: ReturnType<typeof solveExample>) => void>
   'periodic-box': ({ error }) => expect(error.max).toBeLessThan(1e-5),
 };
 
-test.each(readdirSync(inPackage('examples')).map((file) => file.replace(/\.json$/, '')))('%s', (name) => {
+const problems = readdirSync(inPackage('examples')).filter((file) => file.endsWith('.json'));
+
+test.each(problems.map((file) => file.replace(/\.json$/, '')))('%s', (name) => {
   const summary = solveExample(name);
   expect(summary.warnings).toEqual([]);
   checks[name](summary);

@@ -1,22 +1,15 @@
-// Reads problem files and writes solutions.
+// Reads input files and writes results.
 import { mkdir, readFile, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { getSystemErrorMap } from 'node:util';
 import { GreenfieldError } from '../../kernels/errors.js';
-import { parseJson } from '../formats/json.js';
-import { encodeNpy } from '../formats/npy.js';
 import { decodeText } from '../formats/text.js';
 import { refuse } from '../problem/check.js';
-import type { Solution } from '../solution.js';
 import { listOf } from '../suggest.js';
 
-type Encoder = (solution: Solution) => Promise<Uint8Array[]>;
-
-const ENCODERS = new Map<string, Encoder>([
-  ['.npy', async ({ values, grid }) => encodeNpy(values, grid.cells.map((count) => count + 1).reverse())],
-  ['.png', async (solution) => [(await import('../formats/png.js')).encodePng(solution)]],
-]);
+/** For each extension, the parts of a file. */
+export type Encoders<Result> = Readonly<Record<string, (result: Result) => Promise<Uint8Array[]>>>;
 
 /** The system's words for a failed call, without the call. */
 function causeOf(error: unknown): string {
@@ -24,23 +17,22 @@ function causeOf(error: unknown): string {
   return getSystemErrorMap().get(errno)?.[1] ?? message;
 }
 
-/** `-` is standard input. */
-export async function readProblemFile(path: string): Promise<unknown> {
+/** `-` is standard input. `name` is for messages. */
+export async function readTextFile(path: string): Promise<{ text: string; name: string }> {
   const name = path === '-' ? 'standard input' : path;
   const bytes = await (path === '-' ? buffer(process.stdin) : readFile(path)).catch((error: unknown) =>
     refuse(name, `cannot be read: ${causeOf(error)}`),
   );
-  return parseJson(decodeText(bytes), name);
+  return { text: decodeText(bytes), name };
 }
 
-/** Writes a file, which appears whole or not at all. */
-export type Output = (solution: Solution) => Promise<void>;
+/** Writes files, each of which appears whole or not at all. */
+type Output<Result> = (result: Result) => Promise<void>;
 
-/** Finds a bad name or an unwritable place now, rather than after a long solve. Makes the folder. */
-export async function prepareOutput(path: string): Promise<Output> {
-  const encoder = ENCODERS.get(extname(path).toLowerCase());
+async function prepareOutput<Result>(path: string, encoders: Encoders<Result>): Promise<Output<Result>> {
+  const encoder = encoders[extname(path).toLowerCase()];
   if (!encoder)
-    refuse('--out', `cannot tell the format of ${path}; end it in ${listOf([...ENCODERS.keys()])}`);
+    refuse('--out', `cannot tell the format of ${path}; end it in ${listOf(Object.keys(encoders))}`);
   // Renaming onto a link would replace the link, not the file that it points to.
   const target = await realpath(path).catch(() => path);
   const draft = join(dirname(target), `.${basename(target)}.${process.pid}`);
@@ -55,8 +47,8 @@ export async function prepareOutput(path: string): Promise<Output> {
     refuse('--out', `cannot write ${path}: ${causeOf(error)}`);
   }
 
-  return async (solution) => {
-    const parts = await encoder(solution);
+  return async (result) => {
+    const parts = await encoder(result);
     try {
       await writeFile(draft, parts);
       await rename(draft, target);
@@ -64,5 +56,17 @@ export async function prepareOutput(path: string): Promise<Output> {
       await rm(draft, { force: true });
       throw new GreenfieldError('limit', `cannot write ${path}: ${causeOf(error)}`, '--out');
     }
+  };
+}
+
+/** Finds a bad name or an unwritable place now, rather than after a long solve. Makes the folders. */
+export async function prepareOutputs<Result>(
+  paths: string[],
+  encoders: Encoders<Result>,
+): Promise<Output<Result>> {
+  const outputs: Output<Result>[] = [];
+  for (const path of paths) outputs.push(await prepareOutput(path, encoders));
+  return async (result) => {
+    for (const write of outputs) await write(result);
   };
 }

@@ -1,24 +1,41 @@
 // The command line's flags. Their values are checked by the library, like those of any other caller.
 import { parseArgs } from 'node:util';
+import { parseNumber } from '../formats/text.js';
 import { expected, refuse } from '../problem/check.js';
 import { closest } from '../suggest.js';
 
 export const USAGE = `Usage: greenfield solve problem.json [flags]
+       greenfield sum charges.pqr [flags]
 
-Solves -div(beta grad u) + kappa u = f, as the file describes it. The file - is standard input.
+solve: -div(beta grad u) + kappa u = f, as the file describes it.
 
   -o, --out FILE     write the solution, as .npy (float64) or .png; may be repeated
-  --backend B        auto (default), gpu or cpu; gpu never falls back
   --method M         auto (default), kfbi or box
   --order N          order of convergence, 2 or 4 (default)
   --cells N          cells along every axis, or along each: 256,128
   --tolerance T      algebraic error relative to the solution (default 1e-10)
+
+sum: the potential, gradient and energy of charges, from PQR or from rows of x y [z] q.
+The kernel is 1/(4 pi r) in 3D, and -log(r)/(2 pi) in 2D.
+
+  -o, --out FILE     write the potential as .npy, or all as .csv; may be repeated
+  --walls W          open (default), periodic or grounded
+  --box B            edges from the origin, 20 or 20,20,30; or ends, -1:1 or -1:1,0:3
+  --kappa K          screen the kernel by exp(-sqrt(K) r)
+  --targets FILE     evaluate at these points, not at the charges
+  --method M         auto (default), ewald, or fe-p3m with --degree N and --elements N
+  --tolerance T      relative error (default 1e-6, and 1e-5 on the GPU)
+
+Both:
+
+  --backend B        auto (default), gpu or cpu; gpu never falls back
   --threads N        CPU threads (default: one per core, up to 8)
   --json             print the summary as one JSON object
   -h, --help         print this text
   -v, --version      print the version
 
-Flags win over the file. Exit status: 0 done, 1 could not solve, 2 bad input.`;
+The file - is standard input. Flags win over the file.
+Exit status: 0 done, 1 could not solve, 2 bad input.`;
 
 const FLAGS = {
   out: { type: 'string', short: 'o', multiple: true },
@@ -26,11 +43,22 @@ const FLAGS = {
   method: { type: 'string' },
   order: { type: 'string' },
   cells: { type: 'string' },
+  walls: { type: 'string' },
+  box: { type: 'string' },
+  kappa: { type: 'string' },
+  targets: { type: 'string' },
+  degree: { type: 'string' },
+  elements: { type: 'string' },
   tolerance: { type: 'string' },
   threads: { type: 'string' },
   json: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
+} as const;
+
+const OWN_FLAGS = {
+  solve: ['order', 'cells'],
+  sum: ['walls', 'box', 'kappa', 'targets', 'degree', 'elements'],
 } as const;
 
 export interface Flags {
@@ -39,6 +67,13 @@ export interface Flags {
   readonly method?: string;
   readonly order?: number;
   readonly cells?: number | number[];
+  readonly walls?: string;
+  /** One interval for all axes, or one for each. */
+  readonly box?: number[][];
+  readonly kappa?: number;
+  readonly targets?: string;
+  readonly degree?: number;
+  readonly elements?: number | number[];
   readonly tolerance?: number;
   readonly threads?: number;
   readonly json?: boolean;
@@ -46,10 +81,10 @@ export interface Flags {
   readonly version?: boolean;
 }
 
-/** The faults that strict parsing finds, in words that help. */
-function checkSpelling(args: string[]): void {
-  for (const token of parseArgs({ args, options: FLAGS, strict: false, tokens: true }).tokens) {
-    if (token.kind !== 'option') continue;
+/** The faults that strict parsing finds, in words that help. Joins each flag to its value. */
+function checkSpelling(args: string[]): string[] {
+  return parseArgs({ args, options: FLAGS, strict: false, tokens: true }).tokens.map((token) => {
+    if (token.kind !== 'option') return token.kind === 'positional' ? token.value : '--';
     const { name, rawName, value, inlineValue } = token;
     if (!Object.hasOwn(FLAGS, name)) {
       const match = closest(name, Object.keys(FLAGS));
@@ -58,9 +93,11 @@ function checkSpelling(args: string[]): void {
     if (FLAGS[name as keyof typeof FLAGS].type === 'boolean') {
       if (value !== undefined) refuse(rawName, 'takes no value');
     } else if (!value) refuse(rawName, 'needs a value');
-    else if (!inlineValue && value.startsWith('-'))
-      refuse(rawName, /^-[\d.]/.test(value) ? `must be positive, not ${value}` : 'needs a value');
-  }
+    else if (!inlineValue && /^-[\d.]/.test(value)) {
+      if (name !== 'box') refuse(rawName, `must be positive, not ${value}`);
+    } else if (!inlineValue && /^-./.test(value)) refuse(rawName, 'needs a value');
+    return value === undefined ? `--${name}` : `--${name}=${value}`;
+  });
 }
 
 function toNumber(text: string | undefined, flag: string): number | undefined {
@@ -68,21 +105,43 @@ function toNumber(text: string | undefined, flag: string): number | undefined {
   return text.trim() === '' || Number.isNaN(Number(text)) ? expected(flag, 'a number', text) : Number(text);
 }
 
-function toCells(text: string | undefined): Flags['cells'] {
+function toCounts(text: string | undefined, flag: string): number | number[] | undefined {
   if (text === undefined) return undefined;
-  if (!/^\d+([,x]\d+)*$/.test(text))
-    expected('--cells', 'a count such as 256, or counts such as 256,128', text);
+  if (!/^\d+([,x]\d+)*$/.test(text)) expected(flag, 'a count such as 256, or counts such as 256,128', text);
   const counts = text.split(/[,x]/).map(Number);
   return counts.length === 1 ? counts[0] : counts;
 }
 
+function toBox(text: string | undefined): Flags['box'] {
+  return text?.split(/[,x]/).map((axis) => {
+    const ends = axis.split(':').map((end) => parseNumber(end.trim()) ?? NaN);
+    if (ends.length > 2 || ends.some(Number.isNaN))
+      expected('--box', 'edges such as 20 or 20,20,30, or ends such as -1:1,0:3', text);
+    return ends.length === 1 ? [0, ends[0]] : ends;
+  });
+}
+
+/** Refuses the flags of other commands. */
+export function checkFlagsOf(command: keyof typeof OWN_FLAGS, flags: Flags): void {
+  for (const [owner, names] of Object.entries(OWN_FLAGS))
+    for (const name of owner === command ? [] : names)
+      if (flags[name] !== undefined) refuse(`--${name}`, `is a flag of ${owner}, not of ${command}`);
+}
+
 export function parseCommandLine(args: string[]): { flags: Flags; operands: string[] } {
-  checkSpelling(args);
-  const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
+  const { values, positionals } = parseArgs({
+    args: checkSpelling(args),
+    options: FLAGS,
+    allowPositionals: true,
+  });
   const flags = {
     ...values,
     order: toNumber(values.order, '--order'),
-    cells: toCells(values.cells),
+    cells: toCounts(values.cells, '--cells'),
+    box: toBox(values.box),
+    kappa: toNumber(values.kappa, '--kappa'),
+    degree: toNumber(values.degree, '--degree'),
+    elements: toCounts(values.elements, '--elements'),
     tolerance: toNumber(values.tolerance, '--tolerance'),
     threads: toNumber(values.threads, '--threads'),
   };

@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { GreenfieldError } from '../../kernels/errors.js';
 import { suggest } from '../suggest.js';
-import { parseCommandLine, USAGE } from './flags.js';
+import { checkFlagsOf, parseCommandLine, USAGE } from './flags.js';
 
 const DONE = 0;
 const COULD_NOT_SOLVE = 1;
@@ -19,12 +19,17 @@ async function run(args: string[]): Promise<void> {
   if (flags.help || command === 'help') return console.log(USAGE);
   if (flags.version) return console.log(await version());
   if (command === undefined) throw new GreenfieldError('input', `no command given\n\n${USAGE}`);
-  if (command !== 'solve')
-    throw new GreenfieldError('input', `unknown command "${command}"; ${suggest(command, ['solve'])}`);
+  if (command !== 'solve' && command !== 'sum')
+    throw new GreenfieldError('input', `unknown command "${command}"; ${suggest(command, ['solve', 'sum'])}`);
+  const operand = command === 'solve' ? 'problem file' : 'file of charges';
   if (files.length !== 1)
-    throw new GreenfieldError('input', `solve takes one problem file, but got ${files.length}; see --help`);
-  const { solveFile } = await import('./solve.js');
-  await solveFile(files[0], flags);
+    throw new GreenfieldError(
+      'input',
+      `${command} takes one ${operand}, but got ${files.length}; see --help`,
+    );
+  checkFlagsOf(command, flags);
+  if (command === 'solve') await (await import('./solve.js')).solveFile(files[0], flags);
+  else await (await import('./sum.js')).sumFile(files[0], flags);
 }
 
 /** Returns the exit status. */

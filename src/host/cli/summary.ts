@@ -40,9 +40,15 @@ export function summarise(solution: Solution, files: readonly string[]): Summary
   };
 }
 
-function digits(value: number, count: number): string {
+export function digits(value: number, count: number): string {
   const rounded = Number(value.toPrecision(count));
   return value !== 0 && Math.abs(value) < 1e-3 ? rounded.toExponential() : String(rounded);
+}
+
+export function formatRows(rows: string[][], files: readonly string[]): string {
+  return [...rows, ...files.map((file) => ['wrote', file])]
+    .map(([label, text]) => label.padEnd(12) + text)
+    .join('\n');
 }
 
 export function formatSummary(summary: Summary): string {
@@ -61,6 +67,5 @@ export function formatSummary(summary: Summary): string {
       rows.push(['total flux', `${digits(flux, 7)} (beta du/dn, n out of the ${side})`]);
   }
   if (imbalance !== 0) rows.push(['imbalance', `${digits(imbalance, 3)}, removed`]);
-  for (const file of summary.files) rows.push(['wrote', file]);
-  return rows.map(([label, text]) => label.padEnd(12) + text).join('\n');
+  return formatRows(rows, summary.files);
 }

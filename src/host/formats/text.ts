@@ -14,3 +14,12 @@ export function decodeText(bytes: Uint8Array): string {
     .replace(/^\ufeff+/, '')
     .replace(/\r\n?/g, '\n');
 }
+
+const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+
+/** A finite decimal number, also with Fortran's exponent or a typographic minus. */
+export function parseNumber(word: string): number | undefined {
+  const plain = DECIMAL.test(word) ? word : word.replace(/d/i, 'e').replaceAll('\u2212', '-');
+  const value = DECIMAL.test(plain) ? Number(plain) : NaN;
+  return Number.isFinite(value) ? value : undefined;
+}

@@ -31,11 +31,15 @@ function readCells(value: unknown, dimension: number): number[] {
   return Array.from(value, (count, axis) => readCount(count, `cells[${axis}]`));
 }
 
-export function readGrid(box: unknown, counts: unknown): Grid {
+export function readBox(box: unknown): [number, number][] {
   if (!isList(box) || box.length < 2 || box.length > 3)
     expected('box', '[lower, upper] for each of 2 or 3 axes, such as [[-1, 1], [-1, 1]]', box);
-  const intervals = Array.from(box, (interval, axis) => readInterval(interval, `box[${axis}]`));
-  const cells = readCells(counts, box.length);
+  return Array.from(box, (interval, axis) => readInterval(interval, `box[${axis}]`));
+}
+
+export function readGrid(box: unknown, counts: unknown): Grid {
+  const intervals = readBox(box);
+  const cells = readCells(counts, intervals.length);
   const grid = makeGrid(
     cells,
     intervals.map(([lower]) => lower),

@@ -39,7 +39,7 @@ function readMethod(value: unknown, spec: Spec): Choices['method'] {
   throw new GreenfieldError('unsupported', `${cause}; use ${method} for this problem`, 'method');
 }
 
-function readTolerance(value: unknown): number {
+export function readTolerance(value: unknown): number {
   if (typeof value !== 'number' || !(value > 0 && value < 1))
     expected('tolerance', 'a number between 0 and 1', value);
   if (value < MIN_TOLERANCE)

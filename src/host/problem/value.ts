@@ -58,7 +58,7 @@ function functionTerm(at: Compiled, path: string, { cells, spacing }: Grid): Ter
   return { path, at: at as PointFunction, expression: differenced(at, steps) };
 }
 
-function toFloat64(values: ArrayLike<unknown>, path: string): Float64Array {
+export function toFloat64(values: ArrayLike<unknown>, path: string): Float64Array {
   if (values instanceof Float64Array) return values;
   const copy = new Float64Array(values.length);
   for (let i = 0; i < copy.length; i++) {
