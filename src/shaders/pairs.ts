@@ -6,8 +6,8 @@ import { rankIn } from './sort.js';
 
 /** The most candidates in a share. */
 export const SHARE = 512;
-/** Terms are added in runs of this many, to limit round-off. */
-const RUN = 24;
+/** Terms are added in runs, to limit round-off. A run has as many as a word has bits. */
+const RUN = 32;
 
 /** A launch takes the shares from `begin` on. Targets are counted in their sorted order. */
 const uniforms = { begin: 'u32', sources: 'u32', targets: 'u32', own: 'u32', dimension: 'u32' } as const;
@@ -88,10 +88,12 @@ export function pairsShader(degree: number): PairsShader {
       ${rows}
       ${shares}
 
-      // The integers' difference is exact, and wraps to within half a cell: a small one keeps its digits.
-      fn separation(cells: vec3i, a: vec3u, b: vec3u) -> vec3f {
-        let wrapped = bitcast<vec3i>(a - b);
-        let whole = cells + vec3i(wrapped < vec3i()) - vec3i(a < b);
+      // From a source to the target, whose cell is given in y and z relative to the source's row. The
+      // offsets' difference is exact, and wraps to within half a cell: a small one keeps its digits.
+      fn separation(cell: vec3i, offset: vec3u, source: u32) -> vec3f {
+        let other = sourceOffsets[sourceKeys[source].w].xyz;
+        let wrapped = bitcast<vec3i>(offset - other);
+        let whole = cell - vec3i(sourceKeys[source].x, 0, 0) + vec3i(wrapped < vec3i()) - vec3i(offset < other);
         return vec3f(whole) + vec3f(wrapped) * 0x1p-32f;
       }
 
@@ -123,15 +125,23 @@ export function pairsShader(degree: number): PairsShader {
           let end = min(j + left, range.y);
           skip -= j - range.x;
           left -= end - j;
-          while (j < end) {
+          let cell = vec3i(key.x, -shift.yz);
+          for (; j < end; j += ${RUN}) {
+            // Most candidates are out of range. Sifting them first keeps the threads of a group in step.
+            var near = 0u;
+            for (var k = 0u; k < min(${RUN}, end - j); k++) {
+              let d = separation(cell, offset, j + k);
+              near |= u32(dot(d, d) < 1) << k;
+            }
             var part = vec4f();
-            for (let stop = min(j + ${RUN}, end); j < stop; j++) {
-              let index = sourceKeys[j].w;
-              let d = separation(vec3i(key.x - sourceKeys[j].x, -shift.yz), offset, sourceOffsets[index].xyz);
-              let s = dot(d, d);
-              if (s >= 1 || index == itself) { continue; }
-              if (bitcast<u32>(s) < least) { sum.close += 1; continue; }
-              let f = radial(bitcast<u32>(s) - least);
+            for (; near != 0; near &= near - 1) {
+              let source = j + firstTrailingBit(near);
+              let index = sourceKeys[source].w;
+              let d = separation(cell, offset, source);
+              // Compilers need not round this as they did in the sieve.
+              let bits = min(bitcast<u32>(dot(d, d)), bitcast<u32>(1f) - 1);
+              if (bits < least) { sum.close += f32(index != itself); continue; }
+              let f = radial(bits - least);
               let strength = strengths[index];
               // The value, and the factor of d in the gradient.
               let terms = strength.w * f.xy - dot(strength.xyz, d) * f.yz;

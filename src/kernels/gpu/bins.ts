@@ -42,6 +42,7 @@ export class Bins {
   private readonly spare: Vector;
   private readonly hostKeys: Int32Array;
   private readonly hostOffsets: Uint32Array;
+  private readonly populations: Uint32Array;
 
   constructor(
     private readonly workspace: GpuWorkspace,
@@ -51,6 +52,7 @@ export class Bins {
     [this.keys, this.spare, this.offsets] = [0, 1, 2].map(() => perPoint(workspace, capacity, 4));
     this.hostKeys = new Int32Array(4 * capacity);
     this.hostOffsets = new Uint32Array(4 * capacity);
+    this.populations = new Uint32Array(2 * capacity);
   }
 
   /** Sorts the points, after `inCells` has taken each coordinate to the grid of unit cells. */
@@ -64,6 +66,7 @@ export class Bins {
         const x = inCells(positions[i * dimension + axis], axis);
         const cell = Math.floor(x);
         if (!(Math.abs(cell) <= MAX_CELL)) {
+          if (!Number.isFinite(x)) throw new GreenfieldError('input', `point ${i} is not finite`);
           throw new GreenfieldError('limit', `point ${i} is not within ${MAX_CELL} cells of the others`);
         }
         hostKeys[4 * i + axis] = cell;
@@ -83,8 +86,7 @@ export class Bins {
   crowding(): number {
     const { count, hostKeys: keys } = this;
     const bits = 32 - Math.clz32(count | 1);
-    // The offsets are on the device by now, and their room is free.
-    const populations = this.hostOffsets.fill(0, 0, 2 ** bits);
+    const populations = this.populations.fill(0, 0, 2 ** bits);
     let squares = 0;
     for (let i = 0; i < 4 * count; i += 4) {
       const hash =
@@ -111,7 +113,7 @@ export class Strengths {
     this.host = new Float32Array(4 * capacity);
   }
 
-  /** Scales the strengths so that their magnitudes add up to `total` at most, and returns what 1 then stands for. */
+  /** Scales the magnitudes to add up to `total` at most, and returns what 1 then stands for. */
   write(count: number, charges: Float64Array, dipoles: Float64Array | undefined, total: number): number {
     const { dimension, host } = this;
     let size = 0;

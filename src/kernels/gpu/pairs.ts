@@ -55,6 +55,7 @@ export function gpuPairSum(workspace: GpuWorkspace, dimension: number, capacity:
       const wanted = own ? places : places.length / dimension;
       if (wanted === 0 || positions.length === 0) return void out.fill(0, 0, wanted * size);
 
+      // Cells are 32-bit, and so are counted from a point of the set.
       const origin = positions.slice(0, dimension).map(Math.floor);
       const inCells = (x: number, axis: number): number => x - origin[axis];
       const targets = own ? sources : others;
