@@ -1,8 +1,9 @@
 // The terms that the host adds in f64: each source's own, the pairs too close for the kernels, and
 // the pairs that the user leaves out.
 import { GreenfieldError } from '../../kernels/errors.js';
-import { groupBy } from '../geometry/neighbours.js';
+
 import { formatPoint } from '../grid.js';
+import { CellHash } from './cell-hash.js';
 import { addTerm, green } from './green.js';
 import { targetsOf, type Group } from './group.js';
 import type { Batch } from './machine.js';
@@ -50,7 +51,7 @@ export function addCloseTerms(
 ): void {
   const { dimension, positions, charges, dipoles, rows } = group;
   const places = targetsOf(group);
-  let search: ReturnType<typeof hashPoints> | undefined;
+  let search: CellHash | undefined;
   for (let i = 0; i < rows.length; i++) {
     if (!group.targets) {
       sums[width * i] += regular[0] * charges[i];
@@ -60,9 +61,10 @@ export function addCloseTerms(
     const count = sums[width * i + width - 1];
     if (count === 0) continue;
 
-    search ??= hashPoints(dimension, positions, 1.01 * closest * range);
+    search ??= new CellHash(dimension, positions, 4 * closest * range);
     const place = Array.from(places.subarray(dimension * i, dimension * (i + 1)));
-    const close = search(place)
+    const close = search
+      .around(place)
       .filter((j) => group.targets || j !== i)
       .map((j) => {
         const apart = place.map((x, a) => (x - positions[dimension * j + a]) / range);
@@ -75,38 +77,6 @@ export function addCloseTerms(
       addTerm(s === 0 ? regular : kernel.at(s), apart, charges[j], dipole, sums, width * i);
     }
   }
-}
-
-/** Gives a search for the points within a small radius of a place, and a few more. */
-function hashPoints(
-  dimension: number,
-  points: Float64Array,
-  radius: number,
-): (place: readonly number[]) => number[] {
-  const count = points.length / dimension;
-  const cellOf = (x: number, axis: number): number => Math.floor((x - points[axis]) / (4 * radius));
-  const mix = (hash: number, cell: number): number =>
-    (Math.imul(hash ^ (hash >>> 15), 0x9e3779b1) + cell) | 0;
-  const bucket = (hash: number): number => (mix(hash, 0) >>> 1) % count;
-  const buckets = new Int32Array(count);
-  for (let i = 0; i < count; i++) {
-    let hash = 0;
-    for (let a = 0; a < dimension; a++) hash = mix(hash, cellOf(points[dimension * i + a], a));
-    buckets[i] = bucket(hash);
-  }
-  const { starts, order } = groupBy(buckets, count);
-  return (place) => {
-    let hashes = [0];
-    place.forEach((x, a) => {
-      const [first, last] = [cellOf(x - radius, a), cellOf(x + radius, a)];
-      const next = hashes.map((hash) => mix(hash, first));
-      hashes = first === last ? next : next.concat(hashes.map((hash) => mix(hash, last)));
-    });
-    const found: number[] = [];
-    for (const b of new Set(hashes.map(bucket)))
-      for (let m = starts[b]; m < starts[b + 1]; m++) found.push(order[m]);
-    return found;
-  };
 }
 
 /** Takes the free-space terms of the excluded pairs, at their nearest images, off the sums of the sources. */

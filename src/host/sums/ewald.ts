@@ -3,7 +3,8 @@
 import type { Backend } from '../../kernels/backend.js';
 import { GreenfieldError } from '../../kernels/errors.js';
 import { addCloseTerms, refuseCoincident, subtractExcluded, type Coincide } from './close.js';
-import { boundsOf, targetsOf, wholeGroup, withImages, type Group } from './group.js';
+import { bandwidthFor, ErrorEstimate } from './estimate.js';
+import { boundsOf, netCharge, targetsOf, wholeGroup, withImages, type Group } from './group.js';
 import {
   boxLattice,
   meanSymbol,
@@ -14,12 +15,12 @@ import {
   type Lattice,
 } from './lattices.js';
 import { Machine, type Batch } from './machine.js';
-import { bandwidth, Scheme } from './scheme.js';
+import { Scheme } from './scheme.js';
 import type { SumInput, SumMethod, SumOutcome, SumPlan, SumSpec } from './spec.js';
 import { Census, innerRange } from './tiles.js';
 
-/** The least tolerance in f64, and in f32. */
-const FLOORS = { double: 1e-13, single: 1e-5 };
+/** In f64 and in f32: the least tolerance, and the bandwidth past which only round-off is left. */
+const PRECISIONS = { double: { floor: 1e-13, band: 38 }, single: { floor: 1e-5, band: 20 } };
 /** Targets whose results may be on their way at once. */
 const IN_FLIGHT = 2e5;
 
@@ -27,14 +28,16 @@ export const planEwald: SumMethod = (spec, device) => new EwaldPlan(spec, device
 
 class EwaldPlan implements SumPlan {
   private machine?: Machine;
-  private scheme?: Scheme;
+  private readonly schemes = new Map<number, Scheme>();
+  private readonly widest: number;
 
   constructor(
     readonly spec: SumSpec,
     private readonly device: Backend,
   ) {
     const probe = device.workspace();
-    const floor = probe.epsilon > 1e-10 ? FLOORS.single : FLOORS.double;
+    const { floor, band } = probe.epsilon > 1e-10 ? PRECISIONS.single : PRECISIONS.double;
+    this.widest = band;
     probe.dispose();
     if (spec.tolerance < floor)
       throw new GreenfieldError(
@@ -47,14 +50,17 @@ class EwaldPlan implements SumPlan {
   async evaluate(input: SumInput): Promise<SumOutcome> {
     const { spec } = this;
     const group = wholeGroup(spec, input);
-    const demands = { dipoles: !!input.dipoles, targets: !!input.targets, decay: decayOf(spec, group) };
-    const c = bandwidth(spec.dimension, spec.tolerance, demands);
-    if (this.scheme?.split.c !== c) this.scheme = new Scheme(spec.dimension, c);
-    const sum = new Summation(this, this.scheme, group, input.excluded);
-    try {
-      return await sum.run();
-    } finally {
-      await sum.settle();
+    // A result that turns out small beside the error, as far from its sources, takes a second sum.
+    for (let wanted = bandwidthFor(spec); ;) {
+      const c = Math.min(this.widest, wanted);
+      const scheme = this.schemes.get(c) ?? new Scheme(spec.dimension, c);
+      this.schemes.set(c, scheme);
+      const sum = new Summation(this, scheme, group, input.excluded);
+      const outcome = await sum.run().finally(() => sum.settle());
+      const error = sum.estimate.relativeTo(spec, group, [outcome.potential, outcome.gradient]);
+
+      if (!(error > spec.tolerance) || c === this.widest) return outcome;
+      wanted = bandwidthFor(spec, { c, error });
     }
   }
 
@@ -77,20 +83,9 @@ class EwaldPlan implements SumPlan {
   }
 }
 
-/** Screening makes a result small beside the split's error: by mu times the usual distance to a source. */
-function decayOf({ kappa, dimension, walls, box }: SumSpec, group: Group): number {
-  if (kappa === 0) return 0;
-  const [sources, targets] = [boundsOf(dimension, group.positions), boundsOf(dimension, targetsOf(group))];
-  const gap = Math.hypot(
-    ...sources.map(([low, high], a) => Math.max(0, low - targets[a][1], targets[a][0] - high)),
-  );
-  const widths = (walls === 'open' ? sources : box).map(([low, high]) => high - low);
-  const spacing = Math.hypot(...widths) / group.charges.length ** (1 / dimension);
-  return Math.round(Math.sqrt(kappa) * Math.max(gap, spacing));
-}
-
 /** One evaluation. */
 class Summation {
+  readonly estimate: ErrorEstimate;
   private readonly spec: SumSpec;
   /** For each target, the potential and its gradient. */
   private readonly sums: Float64Array;
@@ -108,6 +103,7 @@ class Summation {
     private readonly excluded: Int32Array | undefined,
   ) {
     this.spec = plan.spec;
+    this.estimate = new ErrorEstimate(scheme.split.c);
     this.sums = new Float64Array((group.dimension + 1) * group.rows.length);
     this.coincide = refuseCoincident(excluded);
   }
@@ -152,6 +148,7 @@ class Summation {
   private async addFar(lattice: Lattice, group: Group): Promise<void> {
     const machine = await this.machine();
     this.expect(machine.far(lattice, group), group);
+    this.estimate.add(group, lattice.range);
   }
 
   private async addNear(whole: Group, outer: number, level: number): Promise<void> {
@@ -220,15 +217,4 @@ function scatter({ sums, width, units }: Batch, rows: Int32Array, totals: Float6
   const size = units.length;
   for (let i = 0; i < rows.length; i++)
     for (let q = 0; q < size; q++) totals[size * rows[i] + q] += units[q] * sums[width * i + q];
-}
-
-/** Compensated, since weak screening multiplies it by 1 / kappa. */
-function netCharge(charges: Float64Array): number {
-  let [sum, lost] = [0, 0];
-  for (let i = 0; i < charges.length; i++) {
-    const next = sum + charges[i];
-    lost += Math.abs(sum) > Math.abs(charges[i]) ? sum - next + charges[i] : charges[i] - next + sum;
-    sum = next;
-  }
-  return sum + lost;
 }

@@ -47,6 +47,18 @@ export function rescale(
   return out.subarray(0, points.length);
 }
 
+/** Compensated, since weak screening multiplies it by 1 / kappa. */
+export function netCharge(charges: Float64Array): number {
+  let sum = 0;
+  let lost = 0;
+  for (let i = 0; i < charges.length; i++) {
+    const next = sum + charges[i];
+    lost += Math.abs(sum) > Math.abs(charges[i]) ? sum - next + charges[i] : charges[i] - next + sum;
+    sum = next;
+  }
+  return sum + lost;
+}
+
 function ramp(count: number): Int32Array {
   const indices = new Int32Array(count);
   for (let i = 0; i < count; i++) indices[i] = i;

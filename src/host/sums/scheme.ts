@@ -2,31 +2,8 @@
 import { Split } from './split.js';
 import { prolateWindow, type ProlateWindow } from './tables.js';
 
-/** Past this bandwidth, round-off is all that is left. */
-const WIDEST_BAND = 38;
 /** The highest mode in use, in radians a cell, is at least this. Lower, a finer grid buys a narrower window. */
 const LEAST_FREQUENCY = 0.7 * Math.PI;
-
-/** What makes a sum more delicate than that of charges at their own places. */
-export interface Demands {
-  readonly dipoles: boolean;
-  readonly targets: boolean;
-  /** How many times the result may have fallen by e, through screening, below what the split sees. */
-  readonly decay: number;
-}
-
-/** The split's bandwidth. Its error falls like e^-c; the rest is fitted to direct sums. */
-export function bandwidth(
-  dimension: number,
-  tolerance: number,
-  { dipoles, targets, decay }: Demands,
-): number {
-  const K = (globalThis as any).K;
-  if (K) return K.c; //DBG
-  const c =
-    1.04 * Math.log(1 / tolerance) + 2.5 + (dipoles ? 1 : 0) + (targets ? 2 : 0) + decay + 0 * dimension;
-  return Math.min(WIDEST_BAND, Math.ceil(4 * c) / 4);
-}
 
 export class Scheme {
   readonly split: Split;
@@ -47,7 +24,8 @@ export class Scheme {
     readonly dimension: number,
     c: number,
   ) {
-    const band = (globalThis as any).K?.cw ?? c + 1; //DBG
+    // Its slope makes the window's error the larger, at equal bandwidths.
+    const band = c + (dimension === 2 ? 4 : 3);
     const width = Math.min(16, Math.ceil(band / (Math.PI - LEAST_FREQUENCY / 2)));
     const frequency = Math.min(Math.PI, 2 * (Math.PI - band / width));
     this.split = new Split(dimension, c, 3 * Math.exp(-c));

@@ -53,29 +53,31 @@ export class Split {
 
   private makeNear(mu: number): NearKernel {
     const whole = green(this.dimension, mu);
-    // The far part is smooth in s = r^2, and screening past the band leaves none.
-    const near = this.propagate(mu);
-    const farAt = (y: number): number =>
-      mu < this.c ? whole((y + 1) / 2)[0] - near(Math.sqrt((y + 1) / 2)) : 0;
-    const far = Chebyshev.fit(farAt, Math.ceil(0.75 * this.c) + 12).trimmed(1e-16);
-    const slope = far.derivative();
-    const bend = slope.derivative();
+    const below = this.prolate.shape.integral();
+    const rise = this.prolate.shape.derivative();
+    const near = this.propagate(mu, (t) => 2 * below.at(-t));
+    // The far part and its source are smooth in s = r^2, and screening past the band leaves neither.
+    const fit = (f: (r: number) => number): Chebyshev =>
+      Chebyshev.fit((y) => (mu < this.c ? f(Math.sqrt((y + 1) / 2)) : 0), Math.ceil(0.6 * this.c) + 12);
+    const far = fit((r) => whole(r * r)[0] - near(r));
+    const source = fit(this.propagate(mu, (t) => -2 * rise.at(t)));
+    const farSlope = far.derivative();
     const at: Radial = (s) => {
       const [y, K] = [2 * s - 1, whole(s)];
-      return [K[0] - far.at(y), K[1] - 4 * slope.at(y), K[2] - 16 * bend.at(y)];
+      const [value, slope] = [K[0] - far.at(y), K[1] - 4 * farSlope.at(y)];
+      // The equation gives the second derivative with less round-off than the series would.
+      return [value, slope, (mu * mu * value + source.at(y) - this.dimension * slope) / s];
     };
     const tables: RadialTable[] = [];
     return {
       at,
-      regular: [-far.at(-1), -4 * slope.at(-1), 0],
+      regular: [-far.at(-1), -4 * farSlope.at(-1), 0],
       table: (binades) => (tables[binades] ??= radialTable(at, binades, this.accuracy)),
     };
   }
 
-  /** near(r) is the integral over t of the propagator, times the mass of psi beyond -t..t. */
-  private propagate(mu: number): (r: number) => number {
-    const below = this.prolate.shape.integral();
-    const beyond = (t: number): number => 2 * below.at(-t);
+  /** The integral over t of the propagator times a weight. For the near part, that is psi's mass beyond -t..t. */
+  private propagate(mu: number, weight: (t: number) => number): (r: number) => number {
     const integrate = (f: (x: number) => number, length: number): number =>
       (Chebyshev.fit((x) => f((length * (x + 1)) / 2), 2 * Math.ceil(this.c) + 24)
         .integral()
@@ -84,13 +86,13 @@ export class Split {
       2;
     if (this.dimension === 2)
       return (r) =>
-        integrate((u) => beyond(r * Math.cosh(u)) * Math.cos(mu * r * Math.sinh(u)), Math.acosh(1 / r)) /
+        integrate((u) => weight(r * Math.cosh(u)) * Math.cos(mu * r * Math.sinh(u)), Math.acosh(1 / r)) /
         (2 * Math.PI);
     // In 3D it is a sharp front, and with screening a wake behind it.
     const wake = (r: number, lag: number): number => {
       const interval = Math.sqrt(lag * (lag + 2 * r));
-      return (beyond(r + lag) * mu * besselJ(1, mu * interval)) / interval;
+      return (weight(r + lag) * mu * besselJ(1, mu * interval)) / interval;
     };
-    return (r) => (beyond(r) / r - (mu > 0 ? integrate((lag) => wake(r, lag), 1 - r) : 0)) / (4 * Math.PI);
+    return (r) => (weight(r) / r - (mu > 0 ? integrate((lag) => wake(r, lag), 1 - r) : 0)) / (4 * Math.PI);
   }
 }
