@@ -14,4 +14,15 @@ export type {
 } from './host/problem/problem.js';
 export type { Solution } from './host/solution.js';
 export { plan, solve, type Solver } from './host/solver.js';
+export { planSum } from './host/sums/api/sum.js';
+export type { Sum, SumData, SumOptions, SumProblem, SumResult } from './host/sums/api/types.js';
+export type { SumParameters } from './host/sums/spec.js';
+export {
+  modesToPoints,
+  pointsToModes,
+  type ModesToPointsInput,
+  type PointsToModesInput,
+} from './host/transforms/fourier.js';
+export { gaussTransform, type GaussTransformInput } from './host/transforms/gauss.js';
+export type { TransformOptions, TransformResult } from './host/transforms/run.js';
 export { GreenfieldError, type ErrorCode } from './kernels/errors.js';

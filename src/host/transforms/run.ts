@@ -1,0 +1,88 @@
+// What the transforms share: their options, the checks of their arrays, and the choice of backend.
+import type { Backend, Workspace } from '../../kernels/backend.js';
+import { GreenfieldError } from '../../kernels/errors.js';
+import { createBackends, ENGINE_OPTIONS, type Backends, type Engine, type EngineOptions } from '../engine.js';
+import { checkOptions } from '../options.js';
+import { describe, expected, isList, refuse } from '../problem/check.js';
+import { readTolerance } from '../problem/settings.js';
+
+export interface TransformOptions extends EngineOptions {
+  /** Without it, the call makes an engine of its own, from `backend`, `threads` and `device`. */
+  readonly engine?: Engine;
+  /** Bounds the error of every term of the sum, relative to that term's weight. Default: 1e-6; 1e-5 on a GPU. */
+  readonly tolerance?: number;
+}
+
+export interface TransformResult {
+  readonly values: Float64Array;
+  readonly backend: 'gpu' | 'cpu';
+  readonly tolerance: number;
+}
+
+/** A transform of checked input. It may leave what it made in `workspace`. */
+type Method = (workspace: Workspace, tolerance: number, backend: Backend) => Promise<Float64Array>;
+
+const DEFAULT_TOLERANCE = { cpu: 1e-6, gpu: 1e-5 };
+const MIN_TOLERANCE = 1e-13;
+/** The least tolerance, in units of round-off. */
+const FLOOR = 128;
+
+/** A copy of a list of finite numbers, whose length is a multiple of `group`. */
+export function readNumbers(value: unknown, path: string, group = 1): Float64Array {
+  if (!isList(value)) expected(path, 'a flat array of numbers', value);
+  const numbers = new Float64Array(value.length);
+  for (let i = 0; i < numbers.length; i++) {
+    if (!Number.isFinite(value[i])) refuse(`${path}[${i}]`, `${describe(value[i])} is not a finite number`);
+    numbers[i] = value[i] as number;
+  }
+  if (numbers.length % group !== 0) expected(path, `${group} coordinates for each point`, value);
+  return numbers;
+}
+
+/** Divides by the largest size and returns it, so that any data fit the range of f32. */
+export function normalise(values: Float64Array): number {
+  let largest = 0;
+  for (let i = 0; i < values.length; i++) largest = Math.max(largest, Math.abs(values[i]));
+  if (largest > 0) for (let i = 0; i < values.length; i++) values[i] /= largest;
+  return largest;
+}
+
+/** Runs the method on the backend that the options name, and multiplies its values by `scale`. */
+export async function run(
+  options: TransformOptions,
+  scale: number,
+  method: Method,
+): Promise<TransformResult> {
+  checkOptions(options, ['engine', ...ENGINE_OPTIONS, 'tolerance']);
+  const asked = options.tolerance === undefined ? undefined : readTolerance(options.tolerance);
+
+  const attempt = async (backend: Backend): Promise<TransformResult> => {
+    const tolerance = asked ?? DEFAULT_TOLERANCE[backend.kind];
+    const workspace = backend.workspace();
+    try {
+      const least = Math.max(MIN_TOLERANCE, FLOOR * workspace.epsilon);
+      if (tolerance < least) {
+        const cause = `the ${backend.kind} backend can reach ${least.toExponential(0)}, but not ${tolerance}`;
+        throw new GreenfieldError('convergence', cause, 'tolerance');
+      }
+      const values = await method(workspace, tolerance, backend);
+      for (let i = 0; i < values.length; i++) values[i] *= scale;
+      return { values, backend: backend.kind, tolerance };
+    } finally {
+      workspace.dispose();
+    }
+  };
+
+  const engine = (options.engine as Backends | undefined) ?? (await createBackends(options));
+  if (engine.disposed) throw new GreenfieldError('disposed', 'the engine has been disposed of');
+  try {
+    return await attempt(engine.gpu ?? engine.cpu);
+  } catch (error) {
+    const mendable =
+      error instanceof GreenfieldError && (error.code === 'limit' || error.code === 'convergence');
+    if (!(mendable && engine.gpu && engine.fallsBack)) throw error;
+    return await attempt(engine.cpu);
+  } finally {
+    if (!options.engine) engine.dispose();
+  }
+}
