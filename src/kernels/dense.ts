@@ -6,7 +6,7 @@ import type { SparseData } from './products.js';
 
 const PAGES = 128;
 /** The most sites in one table. */
-const CAPACITY = 1024;
+export const CAPACITY = 1024;
 
 type Routine = (...operands: number[]) => number;
 let desk: { routines: Record<string, Routine>; buffer: ArrayBuffer; owner?: object; end: number } | undefined;

@@ -1,7 +1,6 @@
 // Polynomials that solve (k - Lap) C = F as far as their degree can, and their fit to Cauchy data.
 import { PolynomialTable } from '../../kernels/dense.js';
 import type { SparseData } from '../../kernels/products.js';
-
 import type { Monomials } from '../linear/monomials.js';
 import { fromRows } from '../linear/sparse.js';
 import type { Patches } from './patches.js';
@@ -58,10 +57,12 @@ export class Basis {
     out.fill(0, fit.length, this.width * roots.length).set(fit);
   }
 
-  /** Makes the table that of the basis at the patch's part of the local vector. */
-  tabulateEntries(table: PolynomialTable, patch: number): void {
-    this.patches.setEntries(table, patch);
-    table.tabulateBasis(this.patches.monomials.count, this.width);
+  /** `Patches.forEachRun`, with the basis tabulated on each run. */
+  forEachRun(table: PolynomialTable, patch: number, visit: (first: number, end: number) => void): void {
+    this.patches.forEachRun(table, patch, (first, end) => {
+      table.tabulateBasis(this.patches.monomials.count, this.width);
+      visit(first, end);
+    });
   }
 }
 

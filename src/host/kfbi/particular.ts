@@ -40,10 +40,11 @@ export function particularPart(
     table.setRows(fits.subarray(patch * size, (patch + 1) * size));
     addTransposedProduct(basis.homogeneous, table.moments(cauchy), C, -1);
 
-    patches.setEntries(table, patch);
-    table.tabulateMonomials(terms);
-    local.set(table.evaluate(C), starts[patch]);
-    source.set(table.evaluate(F), starts[patch]);
+    patches.forEachRun(table, patch, (first) => {
+      table.tabulateMonomials(terms);
+      local.set(table.evaluate(C), first);
+      source.set(table.evaluate(F), first);
+    });
   }
   return { polynomials, local, source };
 }

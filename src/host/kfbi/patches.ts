@@ -1,5 +1,5 @@
 // The extension C is a polynomial on each patch of the surface, fitted to u and du/dn at its members.
-import type { PolynomialTable } from '../../kernels/dense.js';
+import { CAPACITY, type PolynomialTable } from '../../kernels/dense.js';
 import { groupBy, thinOut } from '../geometry/neighbours.js';
 import { dot3 } from '../geometry/shape.js';
 import { Monomials } from '../linear/monomials.js';
@@ -12,6 +12,8 @@ const TURNING = 9;
 const OPPOSITE_PENALTY = 64;
 /** The radius of curvature that each degree above the least needs. */
 const CELLS_PER_DEGREE = 2;
+/** Up to this many points, a curve gets a patch for each: they cost next to nothing. */
+const SHORT_CURVE = 128;
 
 /**
  * C is wanted at each slot of the band, and at each point along with its normal derivative. These
@@ -45,8 +47,11 @@ export class Patches {
     this.monomials = new Monomials(cloud.grid.dimension, most);
     // With fewer points than it has harmonic polynomials, a body would hold one that vanishes at them all.
     cloud.requirePoints(flat ? 2 * least + 3 : (least + 1) ** 2 + 5);
-    // Closer patches save iterations, and cost set-up time and memory.
-    ({ centres: this.centres, owners: this.owners } = cover(cloud, flat ? 2 : 3));
+    // Closer patches err less and save iterations, and cost set-up time and memory.
+    // But each seam between two is a source, which a much finer axis magnifies.
+    const dense = cloud.count <= SHORT_CURVE && Math.min(...cloud.steps) > 0.25;
+    const spacing = !flat ? 3 : dense ? 0 : 2;
+    ({ centres: this.centres, owners: this.owners } = cover(cloud, spacing));
     this.count = this.centres.length;
 
     const wanted = membersFor(cloud, most);
@@ -94,16 +99,22 @@ export class Patches {
       this.setDatum(table, m, patch, this.datum(patch, m), factors ? factors[m] : 1);
   }
 
-  /** Sets the table's sites to the patch's part of the local vector. */
-  setEntries(table: PolynomialTable, patch: number): void {
+  /**
+   * Sets the table's sites to the patch's part of the local vector, and calls `visit` with their range
+   * in it. On very unequal spacings the part outgrows a table, and comes in several runs.
+   */
+  forEachRun(table: PolynomialTable, patch: number, visit: (first: number, end: number) => void): void {
     const { nodes } = this.band;
-    const first = this.starts[patch];
-    table.begin(this.starts[patch + 1] - first);
-    for (let place = first; place < this.starts[patch + 1]; place++) {
-      const entry = this.entries[place];
-      if (entry < nodes.length)
-        this.setSite(table, place - first, patch, this.cloud.locate(nodes[entry]), 0, 1);
-      else this.setDatum(table, place - first, patch, entry - nodes.length, 1);
+    for (let first = this.starts[patch]; first < this.starts[patch + 1]; first += CAPACITY) {
+      const end = Math.min(first + CAPACITY, this.starts[patch + 1]);
+      table.begin(end - first);
+      for (let place = first; place < end; place++) {
+        const entry = this.entries[place];
+        if (entry < nodes.length)
+          this.setSite(table, place - first, patch, this.cloud.locate(nodes[entry]), 0, 1);
+        else this.setDatum(table, place - first, patch, entry - nodes.length, 1);
+      }
+      visit(first, end);
     }
   }
 

@@ -46,8 +46,7 @@ export function planExtension(context: Context, basis: Basis): Extension {
   for (let patch = 0; patch < count; patch++) {
     basis.fit(table, patch, fitView.subarray(patch * width * data));
     for (let m = 0; m < data; m++) columns[patch * data + m] = patches.datum(patch, m);
-    basis.tabulateEntries(table, patch);
-    localView.set(table.transposed(), starts[patch] * width);
+    basis.forEachRun(table, patch, (first) => localView.set(table.transposed(), first * width));
   }
 
   const store = (values: Vector, width: number, starts: Int32Array, columns: Int32Array): Twins<Matrix> => {

@@ -1,6 +1,5 @@
 // A surface quadrature from the scheme itself. A single layer of density b puts the charge
 // "integral of b" on the grid, and it does so to the order of the method.
-
 import { addTransposedProduct } from '../linear/sparse.js';
 import { Basis } from './basis.js';
 import type { Patches } from './patches.js';
@@ -12,7 +11,7 @@ export function lazyWeights(patches: Patches, order: number): () => Float64Array
 }
 
 function surfaceWeights(patches: Patches, order: number): Float64Array {
-  const { band, cloud, memberCount, starts } = patches;
+  const { band, cloud, memberCount } = patches;
   const laplacian = {
     weights: cloud.steps.map((step) => step ** -2),
     shift: 0,
@@ -30,12 +29,14 @@ function surfaceWeights(patches: Patches, order: number): Float64Array {
   const fit = new Float64Array(basis.width * columns);
   for (let patch = 0; patch < patches.count; patch++) {
     basis.fit(table, patch, fit);
-    basis.tabulateEntries(table, patch);
-    const perFunction = table.moments(charges.subarray(starts[patch], starts[patch + 1]));
-    for (let m = 0; m < memberCount; m++) {
-      const p = patches.datum(patch, m);
-      for (let j = 0; j < basis.width; j++) weights[p] += perFunction[j] * fit[j * columns + memberCount + m];
-    }
+    basis.forEachRun(table, patch, (first, end) => {
+      const perFunction = table.moments(charges.subarray(first, end));
+      for (let m = 0; m < memberCount; m++) {
+        const p = patches.datum(patch, m);
+        for (let j = 0; j < basis.width; j++)
+          weights[p] += perFunction[j] * fit[j * columns + memberCount + m];
+      }
+    });
   }
   return weights;
 }
