@@ -31,6 +31,8 @@ export interface Material {
 
 /** The null field obeys w_n = ROBIN w / radius. A pure Neumann condition would let it float in holes. */
 const ROBIN = 1;
+/** A change of formulation along the surface costs iterations, so one is kept this far past its range. */
+const LEEWAY = 3;
 
 /** One formulation, or for a Dirichlet-like condition a second one that polishes the first's result. */
 export function formulate(
@@ -48,17 +50,15 @@ export function formulate(
     if (resistance.some((r) => r < 0))
       throw new GreenfieldError('unsupported', 'must not be negative', surface.resistance.path);
     const gamma = resistance.map((r) => (1 / beta + 1 / sides[1].beta) / r);
-    if (!isStiff(gamma, lengths) && resistance.every((r) => r > 0))
-      return [looseContact(sides, resistance, cloud.unit)];
-    return [transmission(sides, resistance, lengths, cloud)];
+    const loose = looseContact(sides, resistance, cloud.unit);
+    return [suited(gamma, lengths, loose, transmission(sides, resistance, lengths, cloud))];
   }
 
   const gamma = new Float64Array(cloud.count).fill(surface.kind === 'dirichlet' ? Infinity : 0);
   if (surface.kind === 'robin')
     gamma.set(sampleOnSurface(cloud, surface.alpha, sign).map((a) => (a * cloud.unit) / beta));
   const perFlux = cloud.unit / beta;
-  if (!isStiff(gamma, lengths)) return [unknownValue(gamma, perFlux)];
-  const direct = unknownFlux(gamma, perFlux, lengths);
+  const direct = suited(gamma, lengths, unknownValue(gamma, perFlux), unknownFlux(gamma, perFlux, lengths));
   return gamma.every((value) => value >= 1) ? [direct, polish(gamma, lengths)] : [direct];
 }
 
@@ -68,9 +68,27 @@ export function surfaceData({ surface }: Required<Spec>, cloud: Cloud, sign: num
   return [sampleOnSurface(cloud, surface.jump, 1), sampleOnSurface(cloud, surface.fluxJump, 1)];
 }
 
-/** For b + gamma a = g: the symbol is 1 + gamma / m with a unknown, and 1 + m / gamma with b unknown. */
-function isStiff(gamma: Float64Array, lengths: Float64Array): boolean {
-  return gamma.every((value, p) => value > 2 / Math.sqrt(lengths[p]));
+/**
+ * For b + gamma a = g, the symbol is 1 + gamma / m with a unknown (soft), and 1 + m / gamma with b
+ * unknown (stiff). Where gamma varies too much for either, each point takes its own.
+ */
+function suited(
+  gamma: Float64Array,
+  lengths: Float64Array,
+  soft: Formulation,
+  stiff: Formulation,
+): Formulation {
+  const stiffness = gamma.map((value, p) => (value * Math.sqrt(lengths[p])) / 2);
+  if (stiffness.every((value) => value > 1)) return stiff;
+  if (stiffness.every((value) => value < LEEWAY)) return soft;
+  if (stiffness.every((value) => value > 1 / LEEWAY)) return stiff;
+  const at = (p: number): Formulation => (stiffness[p] > LEEWAY ? stiff : soft);
+  return {
+    ...soft,
+    cauchy: (p, z, data) => at(p).cauchy(p, z, data),
+    equations: (p, traces, z) => at(p).equations(p, traces, z),
+    conductance: (side, p) => at(p).conductance(side, p),
+  };
 }
 
 /** Neumann and mild Robin conditions: w = 0. */
@@ -131,19 +149,23 @@ function transmission(
   const highInside = share > 0.5;
   const [betaHigh, betaLow] = highInside ? [beta1, beta2] : [beta2, beta1];
   const lead = highInside ? -share * m2 : (1 - share) * m1;
+  // Unknowns and equations go by side, as those of a loose contact do.
+  const bySide = (high: number, low: number): number[] => (highInside ? [high, low] : [low, high]);
   return {
     width: 2,
-    values: highInside ? [0, -1] : [-1, 0],
-    cauchy(p, [a, z], [jump, fluxJump]) {
+    values: highInside ? [0, -1] : [-1, 1],
+    cauchy(p, unknowns, [jump, fluxJump]) {
+      const [a, z] = bySide(unknowns[0], unknowns[1]);
       const low = z / lengths[p];
       const high = -(unit * fluxJump + betaLow * low) / betaHigh;
       const step = jump + resistance[p] * beta1 * (highInside ? high : low);
       return highInside ? [a, high, a + step, low] : [a - step, low, a, high];
     },
-    equations: (p, [w1, wn1, w2, wn2]) => [
-      -2 * (share * w1 + (1 - share) * w2),
-      2 * lead * ((ROBIN * w1 - lengths[p] * wn1) / m1 - (ROBIN * w2 - lengths[p] * wn2) / m2),
-    ],
+    equations: (p, [w1, wn1, w2, wn2]) =>
+      bySide(
+        -2 * (share * w1 + (1 - share) * w2),
+        2 * lead * ((ROBIN * w1 - lengths[p] * wn1) / m1 - (ROBIN * w2 - lengths[p] * wn2) / m2),
+      ),
     conductance: (side, p) => (side ? beta1 / beta2 : beta2 / beta1) * (1 / radii[p] + decays[1 - side]),
   };
 }
