@@ -4,13 +4,16 @@ import { sequence, type Step, type Vector, type Workspace } from '../../kernels/
 import { invert } from '../../kernels/dense.js';
 import { blocks, sparse, type SparseData } from '../../kernels/products.js';
 import { groupBy } from '../geometry/neighbours.js';
-
+import { maxNorm } from '../linear/norms.js';
 import { addProduct, RowBuilder } from '../linear/sparse.js';
 import type { Cloud } from './cloud.js';
 import { clusterRadius, findClusters, modelTraces, type Clusters } from './clusters.js';
 import type { Material } from './conditions.js';
 import type { Equations } from './equations.js';
 import { profile, profileSlope, WHOLE, type Floating } from './floating.js';
+
+/** The equations are scaled to about 1, so an entry this large in the inverse is the model's own fault. */
+const SINGULAR = 1e5;
 
 /** How the entries of a vector merge: those of the points by cluster, kind by kind, and the rest not at all. */
 interface Merge {
@@ -29,11 +32,11 @@ export function planPreconditioner(
 ): (equations: Equations) => Step {
   const { dimension } = cloud.grid;
   // The inverse should cost less than the iterations that it saves.
-  const wanted = Math.min(2 * sides.length * Math.cbrt(cloud.grid.size), 240, cloud.count / 2);
-  const clusters = findClusters(cloud, Math.floor(wanted));
+  const wanted = Math.max(2 * sides.length * Math.cbrt(cloud.grid.size), 12 * cloud.pieceCount);
+  const clusters = findClusters(cloud, Math.floor(Math.min(wanted, 240, cloud.count / 2)));
   const radius = clusterRadius(Math.max(...clusters.areas), dimension);
   // Bodies of a few clusters are not modelled, and with strong screening there are no such modes.
-  if (clusters.count < 8 * cloud.pieceCount || sides.every(({ k }) => k * radius ** 2 > 1))
+  if (clusters.count < 4 * cloud.pieceCount || sides.every(({ k }) => k * radius ** 2 > 1))
     return () => sequence();
 
   const traces = sides.map(({ sign, k }) => modelTraces(cloud, clusters, sign, k));
@@ -42,7 +45,7 @@ export function planPreconditioner(
     const unknowns = merge(clusters, sides.length, equations.size);
     const n = unknowns.count;
     const inverse = invert(coarseMatrix(clusters, equations, unknowns, traces, charges), n);
-    if (!inverse) return sequence();
+    if (!inverse || !(maxNorm(inverse) < SINGULAR)) return sequence();
     for (let i = 0; i < n; i++) inverse[i * n + i] -= 1;
 
     const [means, corrections, values] = [n, n, n * n].map((length) => device.vector(length));

@@ -35,6 +35,8 @@ export interface Round {
 /** Round-off in a correction, in units of epsilon, until two rounds have measured it. */
 const NOISE = 300;
 const MAX_ROUNDS = 16;
+/** An iterate this many times the solution has gone astray, further than f32 alone would take it. */
+const ASTRAY = 1e8;
 
 /**
  * Runs rounds until the estimated error is within the tolerance. Each gets the factor by which the
@@ -47,12 +49,16 @@ export async function refine(
   let error = 1;
   let previous = Infinity;
   let stalls = 0;
+  let peak = 0;
   for (let rounds = 1; rounds <= MAX_ROUNDS && stalls < 3; rounds++) {
     const { change, size, leftover } = await round(tolerance / error);
     if (change === 0) return rounds;
     if (!Number.isFinite(change)) throw new GreenfieldError('convergence', 'the solution overflowed');
     const contraction = Math.max(leftover, change / previous, NOISE * device.epsilon);
     error = (change / size) * Math.min(contraction, 1);
+    // The residual is updated, never recomputed, so it is blind to the round-off of an earlier iterate.
+    peak = Math.max(peak, size);
+    if (peak > ASTRAY * size) error = Math.max(error, (Number.EPSILON * peak) / size);
     if (error <= tolerance) return rounds;
     if (contraction > 0.5) stalls++;
     previous = change;
