@@ -3,18 +3,22 @@ import { dot3 } from '../geometry/shape.js';
 import type { Context } from '../method.js';
 import type { Cloud } from './cloud.js';
 import { WHOLE, type Part } from './floating.js';
+import type { FluxError } from './flux-error.js';
 import type { Side } from './side.js';
+
+/** The relative error of differenced data and traced normals. */
+const NOISE = 1e-8;
 
 /** The net source of a set of regions, in the user's units, and whether the grid's errors explain it. */
 export function netSource(
   cloud: Cloud,
   sides: readonly Side[],
   parts: readonly Part[],
-  misfits: readonly ((points: Int32Array) => number)[],
+  fluxErrors: readonly FluxError[],
   { order, tolerance }: Context,
 ): { net: number; balanced: boolean } {
   const { grid, unit, cellVolume: cell } = cloud;
-  let [net, gross, misfit] = [0, 0, 0];
+  let [net, gross, error] = [0, 0, 0];
   for (const { gauge, points } of parts) {
     const side = sides[gauge.side];
     const { readings, cauchy, grossCharges } = side;
@@ -23,10 +27,11 @@ export function netSource(
     gross +=
       scale *
       points.reduce((sum, p) => sum + Math.abs(cauchy[cloud.count + p]), cell * grossCharges[gauge.index]);
-    misfit += scale * misfits[gauge.side](points);
+    error += scale * fluxErrors[gauge.side](points);
   }
-  // On data that do balance, the net source is within a few times the patches' misfit.
-  const explained = 10 * misfit + gross * (100 * Math.min(...grid.cells) ** -order + 100 * tolerance);
+  // The flux error is the surface's. The walls' is not measured, so it gets a generous allowance.
+  const atWalls = parts.some(({ gauge }) => gauge.region === WHOLE) ? Math.min(...grid.cells) ** -order : 0;
+  const explained = 10 * error + gross * (100 * (atWalls + tolerance) + NOISE);
   return { net, balanced: Math.abs(net) <= Math.min(explained, 0.05 * gross) };
 }
 

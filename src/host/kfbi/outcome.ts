@@ -1,5 +1,4 @@
 // From the sides' final state to what the user gets. Nothing here keeps the plan alive.
-
 import { forEachRow } from '../grid.js';
 import { dot } from '../linear/norms.js';
 import type { Outcome, Surface, SurfaceSide } from '../method.js';

@@ -149,7 +149,8 @@ export class Side {
     const atPoint = (p: number): number =>
       scale * (valueAt(this.patches.cloud, f, p, 0) - (relief?.(regions?.ofPoint[p] ?? 0) ?? 0));
     const uniform = relief || f.constant === undefined ? undefined : scale * f.constant;
-    const particular = uniform === 0 ? undefined : this.addSource(F, atPoint, uniform);
+    // To interpolate nodal values at the surface would read them on the other side.
+    const particular = uniform === 0 ? undefined : this.addSource(F, f.nodal ? undefined : atPoint, uniform);
     this.particular = particular;
     this.addCauchy(cauchy, particular?.local);
     F.fill(0);
@@ -184,11 +185,8 @@ export class Side {
     return accumulate(v, cloud.inside, this.inside, values);
   }
 
-  /**
-   * For a set of points, how far the extension misses the Cauchy data there. The truncation error
-   * in the flux through them is about as large.
-   */
-  misfits(): (points: Int32Array) => number {
+  /** How far the extension misses the Cauchy data at each point. */
+  misfits(): Float64Array {
     const { host } = this.context;
     const { band, cloud, places } = this.patches;
     const exact = this.potential.host;
@@ -199,8 +197,7 @@ export class Side {
       const place = places[band.nodes.length + datum];
       return Math.abs(local[place] + (this.particular?.local[place] ?? 0) - this.cauchy[datum]);
     };
-    const misses = new Float64Array(cloud.count).map((_, p) => miss(p) + miss(cloud.count + p));
-    return (points) => points.reduce((sum, p) => sum + misses[p], 0);
+    return new Float64Array(cloud.count).map((_, p) => miss(p) + miss(cloud.count + p));
   }
 
   /** The extension of Cauchy data, source included, as monomial coefficients patch by patch. */
@@ -234,7 +231,7 @@ export class Side {
   }
 
   /** The right side is chi M F = M (chi F) - (M chi - chi M) F, and the last term needs F past the surface. */
-  private addSource(F: Float64Array, atPoint: (p: number) => number, uniform?: number): Particular {
+  private addSource(F: Float64Array, atPoint?: (p: number) => number, uniform?: number): Particular {
     const { host } = this.context;
     const { patches } = this;
     const { band, cloud, places } = patches;

@@ -1,7 +1,6 @@
 // The kernel-free boundary integral method, in its direct form, for a shape that is clear of the walls.
 import { describeBox } from '../box/box.js';
 import { constantOf } from '../box/data.js';
-
 import { Krylov } from '../linear/krylov.js';
 import { maxNorm } from '../linear/norms.js';
 import { mirror } from '../linear/refine.js';
@@ -14,6 +13,7 @@ import type { Cloud } from './cloud.js';
 import { formulate, surfaceData, type Formulation, type Material } from './conditions.js';
 import { assemble, fluxPerLevel } from './equations.js';
 import { findFloating, type Floating } from './floating.js';
+import { fluxError, type FluxError } from './flux-error.js';
 import { Iteration, type State } from './iteration.js';
 import { finish } from './outcome.js';
 import { Patches } from './patches.js';
@@ -115,8 +115,8 @@ export class BoundaryIntegralSolver implements MethodPlan {
     krylov.forget();
     await direct.run(state);
 
-    let misfits = this.misfits();
-    const sources = floating.free.map((parts) => netSource(cloud, sides, parts, misfits, this.context));
+    let fluxErrors = this.fluxErrors();
+    const sources = floating.free.map((parts) => netSource(cloud, sides, parts, fluxErrors, this.context));
     let leastRange = 0;
     if (sources.some(({ balanced }) => !balanced)) {
       leastRange = state.size;
@@ -129,11 +129,11 @@ export class BoundaryIntegralSolver implements MethodPlan {
       const setOf = freeSetOf(floating.free);
       this.load(spec as Required<Spec>, state, (side, region) => densities[setOf(side, region)] ?? 0);
       await direct.run(state);
-      misfits = this.misfits();
+      fluxErrors = this.fluxErrors();
     }
     const doubts = floating.levels.map((level) => ({
       point: level.points[0],
-      error: misfits[level.gauge.side](level.points) / fluxPerLevel(cloud, this.formulation, level),
+      error: fluxErrors[level.gauge.side](level.points) / fluxPerLevel(cloud, this.formulation, level),
     }));
     warnings.push(...resolutionWarnings(this.patches, sides, state, doubts, leastRange));
 
@@ -150,8 +150,11 @@ export class BoundaryIntegralSolver implements MethodPlan {
   }
 
   /** By side. Only floating regions need them. */
-  private misfits(): ((points: Int32Array) => number)[] {
-    return this.sides.map((side) => (side.plan.gauges.length > 0 ? side.misfits() : () => 0));
+  private fluxErrors(): FluxError[] {
+    const { patches, sides, context } = this;
+    return sides.map((side) =>
+      side.plan.gauges.length > 0 ? fluxError(patches, side, context.order) : () => 0,
+    );
   }
 
   /** Resets the state to the data, with all unknowns zero. Returns warnings. */

@@ -29,8 +29,8 @@ export class SourceFit {
     for (let patch = 0; patch < count; patch++) this.choose(patch, spiral);
   }
 
-  /** The leading monomial coefficients of F on the patch. */
-  fit(table: PolynomialTable, patch: number, F: Float64Array, atPoint: (p: number) => number): Float64Array {
+  /** The leading monomial coefficients of F on the patch. Without `atPoint`, from the nodes alone. */
+  fit(table: PolynomialTable, patch: number, F: Float64Array, atPoint?: (p: number) => number): Float64Array {
     const { patches, samples, data } = this;
     table.begin(samples);
     data.fill(0);
@@ -38,9 +38,13 @@ export class SourceFit {
       const site = this.sites[patch * samples + m];
       const root = this.rootWeights[patch * samples + m];
       if (root === 0) break;
-      data[m] = root * (site < 0 ? atPoint(~site) : F[site]);
-      if (site < 0) patches.setSite(table, m, patch, patches.cloud.points, ~site, root);
-      else patches.setSite(table, m, patch, patches.cloud.locate(site), 0, root);
+      if (site >= 0) {
+        data[m] = root * F[site];
+        patches.setSite(table, m, patch, patches.cloud.locate(site), 0, root);
+      } else if (atPoint) {
+        data[m] = root * atPoint(~site);
+        patches.setSite(table, m, patch, patches.cloud.points, ~site, root);
+      }
     }
     table.tabulateMonomials(this.terms);
     return table.solveNormal(table.moments(data));

@@ -24,11 +24,13 @@ export function resolutionWarnings(
 ): string[] {
   let stray = 0;
   let worst = 0;
-  for (const { inside, bandField } of sides)
+  let k = 0;
+  for (const { inside, bandField, plan } of sides)
     bandField.forEach((value, slot) => {
       if (cloud.inside[band.nodes[slot]] === inside || Math.abs(value) <= stray) return;
       stray = Math.abs(value);
       worst = band.nodes[slot];
+      k = plan.k;
     });
 
   const [low, high] = rangeOf(state.values, cloud.inside, sides.length === 1 ? sides[0].inside : undefined);
@@ -36,11 +38,16 @@ export function resolutionWarnings(
   const range = Math.max(high - low, 1e-3 * size, leastRange);
   const percent = (error: number): number => Number(((100 * error) / range).toPrecision(1));
   const warnings: string[] = [];
-  if (stray > STRAY * range)
-    warnings.push(
-      `the grid is too coarse near ${formatPoint(nodePosition(cloud.grid, worst))}: ` +
-        `the error may reach ${percent(stray)}% of the solution's range. Use more cells`,
-    );
+  if (stray > STRAY * range) {
+    // Such a layer damps the null field too, which then says nothing of the error's size.
+    const cause =
+      k > 1
+        ? `the boundary layer, sqrt(beta / kappa) = ${Number((cloud.unit / Math.sqrt(k)).toPrecision(2))}, ` +
+          'is thinner than a cell, so values and fluxes at the surface may be far off'
+        : `the error may reach ${percent(stray)}% of the solution's range`;
+    const place = formatPoint(nodePosition(cloud.grid, worst));
+    warnings.push(`the grid is too coarse near ${place}: ${cause}. Use more cells`);
+  }
   const doubt = doubts.find(({ error }) => error > DOUBT * Math.max(range, size));
   if (doubt)
     warnings.push(
