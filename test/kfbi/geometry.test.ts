@@ -106,6 +106,8 @@ describe('awkward shapes', () => {
   it.each([
     ['a 0/1 formula', `${CIRCLE} < 0`, 1e-9, 1],
     ['a 0/1 array', nodal((x, y) => Number(x * x + y * y < 0.3)), 0.02, 2],
+    ['a 0/255 array', nodal((x, y) => 255 * Number(x * x + y * y < 0.3)), 0.02, 2],
+    ['an array of signs', nodal((x, y) => Math.sign(Math.round(200 * (x * x + y * y - 0.3)))), 0.02, 1],
     ['a sampled level set', nodal((x, y) => x * x + y * y - 0.3), 1e-9, 0],
   ])('solves on %s', async (_, geometry, bound, warnings) => {
     const solution = await cpu.run({ ...torsion, geometry });
@@ -137,6 +139,29 @@ describe('awkward shapes', () => {
     const f = `if(${CIRCLE} < 0, 4, sqrt(-1))`;
     const solution = await cpu.run({ ...torsion, geometry: CIRCLE, inside: { f } });
     expect(errorsAgainst(solution, (x, y) => 0.3 - x * x - y * y).max).toBeLessThan(1e-9);
+  });
+
+  it.each([0, NaN])('reads nodal data on a thin side only, with %f on the other', async (other) => {
+    const geometry = (x: number, y: number) => (x / 0.8) ** 2 + ((y - 0.1 * x) / 0.05) ** 2 - 1;
+    const f = nodal((x, y) => (geometry(x, y) < 0 ? 5 * Math.sin(2 * x + y) : other));
+    const solution = await cpu.run({
+      box: box(2),
+      cells: 64,
+      geometry,
+      inside: { exact: 'sin(2*x + y)', f },
+    });
+    expect(solution.error!.max).toBeLessThan(1e-6);
+  });
+
+  it('solves with spacings in a ratio of 256', async () => {
+    const solution = await cpu.run({
+      box: box(2),
+      cells: [24, 6144],
+      geometry: CIRCLE,
+      inside: { exact: WAVE },
+    });
+    expect(solution.error!.max).toBeLessThan(1e-4);
+    expect(solution.surface!.weights.reduce((a, b) => a + b)).toBeCloseTo(2 * Math.PI * Math.sqrt(0.3), 4);
   });
 
   it('solves the box, and says so, when the shape misses it', async () => {

@@ -2,7 +2,6 @@
 // crosses itself, and a body so small that every grid line misses it.
 import { invert } from '../../kernels/dense.js';
 import { nodePosition, type Grid } from '../grid.js';
-
 import type { Levels } from './levels.js';
 import { tooCoarse } from './shape.js';
 

@@ -14,7 +14,7 @@ export interface Levels {
 
 export function readLevels(grid: Grid, level: Field): Levels {
   const nodal = evaluate(grid, level);
-  const pair = twoValues(nodal);
+  const pair = maskValues(nodal);
   if (!pair) {
     const { derivative } = level;
     return {
@@ -25,9 +25,12 @@ export function readLevels(grid: Grid, level: Field): Levels {
     };
   }
 
-  const binary = pair[0] === 0 && pair[1] === 1;
-  const warnings = binary ? ['geometry: its values are 0 and 1, so it is read as a mask with 1 inside'] : [];
-  const sign = (value: number): number => ((binary ? value > 0.5 : value < 0) ? -1 : 1);
+  const [low, high] = pair;
+  const binary = low === 0;
+  const warnings = binary
+    ? [`geometry: its values are 0 and ${high}, so it is read as a mask with ${high} inside`]
+    : [];
+  const sign = (value: number): number => ((binary ? value > high / 2 : value < 0) ? -1 : 1);
   const signs = nodal.map(sign);
   // A formula places its jump exactly. An array only knows a staircase, which is smoothed.
   if (!level.nodal) return { nodal: signs, at: (x, y, z) => sign(level.at(x, y, z)), warnings };
@@ -62,12 +65,19 @@ function evaluate(grid: Grid, { at, nodal, path }: Field): Float64Array {
   return values;
 }
 
-/** The lower and the higher value of an array that holds just two. */
-function twoValues(values: Float64Array): [number, number] | undefined {
-  const first = values[0];
-  const second = values.find((value) => value !== first);
-  if (second === undefined || values.some((value) => value !== first && value !== second)) return undefined;
-  return [Math.min(first, second), Math.max(first, second)];
+/** The lower and the higher value of an array that holds just two. A sign function may hold 0 as well. */
+function maskValues(values: Float64Array): [number, number] | undefined {
+  let low = values[0];
+  let high = low;
+  for (let node = 1; node < values.length; node++) {
+    const value = values[node];
+    if (value === low || value === high) continue;
+    const between = value < low ? low : value > high ? high : value;
+    if (low < high && between !== 0) return undefined;
+    low = Math.min(low, value);
+    high = Math.max(high, value);
+  }
+  return low < high ? [low, high] : undefined;
 }
 
 /** Four passes of (1, 2, 1) / 4 along each axis, in place. Wall values stay. */
