@@ -1,4 +1,4 @@
-// Plans the spreading and interpolation of wasm/mesh.ts and wasm/patches.ts.
+// Plans the spreading and interpolation of wasm/mesh.ts, wasm/patches.ts and wasm/window.ts.
 import type { Vector } from '../backend.js';
 import type { Axis } from '../box.js';
 import type { MeshTransfer, Window } from '../mesh.js';
@@ -11,23 +11,37 @@ export { cpuMultiply } from './vectors.js';
 const PLACED = 32;
 /** The scratch that comes before the sides of a patch, and the bytes for a node of a side. */
 const WEIGHTS = 832;
-const ENTRY = 16;
+const IMAGE = 16;
 /** The least length of a block, by dimension. A longer one has less margin, but overflows the cache. */
-const BLOCK = [512, 32, 10];
+const BLOCK = [512, 32, 12];
 /** Nanoseconds for a node of a point's window. */
 const NODE_COST = 0.3;
 
 /** An axis past the dimension. */
 const FLAT = { cells: 1, periodic: 1, blocks: 1, width: 1 };
 
-function windowTable({ width, degree, values, slopes }: Window, vectors: number): Float64Array {
-  const table = new Float64Array(4 * vectors * (degree + 1));
-  for (let j = 0; j <= degree; j++) {
-    const row = 4 * vectors * (degree - j);
-    table.set(values.subarray(j * width, (j + 1) * width), row);
-    table.set(slopes.subarray(j * width, (j + 1) * width), row + 2 * vectors);
+function windowRecord(workspace: CpuWorkspace, dimension: number, window: Window): number {
+  const { width, values, slopes } = window;
+  const degree = Math.max(window.degree, 1);
+  const vectors = Math.ceil(width / 2);
+  // Values alone are found two vectors at a time, so there is one to spare.
+  const table = new Float64Array(4 * (vectors + 1) * (degree + 1));
+  for (let j = 0; j <= window.degree; j++) {
+    for (let i = 0; i < width; i++) {
+      const at = 4 * ((i >> 1) * (degree + 1) + degree - j) + (i & 1);
+      table[at] = values[j * width + i];
+      table[at + 2] = slopes[j * width + i];
+    }
   }
-  return table;
+  const [rows, planes] = [1, 2].map((axis) => (axis < dimension ? width : 1));
+  return workspace.record('Window', {
+    table: workspace.table(table),
+    degree,
+    vectors,
+    dimension,
+    rows,
+    planes,
+  });
 }
 
 export function cpuMeshTransfer(
@@ -36,12 +50,12 @@ export function cpuMeshTransfer(
   window: Window,
   capacity: number,
 ): MeshTransfer {
-  const { width, degree } = window;
-  const vectors = Math.ceil(width / 2);
+  const { width } = window;
+  const shape = windowRecord(workspace, dimension, window);
   const least = Math.max(width, BLOCK[dimension - 1]);
   // Blocks are shorter than twice the least. A patch's rows are padded to whole vectors.
   const longestSide = 2 * least + width + 2;
-  const patch = wholeLines(WEIGHTS + 3 * ENTRY * (longestSide + 1));
+  const patch = wholeLines(WEIGHTS + 3 * IMAGE * longestSide);
   const scratch = workspace.scratch(patch + 8 * longestSide ** dimension);
   const bins = new Bins(workspace, capacity);
   const splits = [0, 1, 2].map(() => workspace.record('Split', FLAT));
@@ -53,10 +67,9 @@ export function cpuMeshTransfer(
     y: splits[1],
     z: splits[2],
     dimension,
-    window: workspace.table(windowTable(window, vectors)),
-    degree,
-    vectors,
+    window: shape,
     positions: staging,
+    loose: workspace.allocate(PLACED * capacity, 'any'),
     placed: workspace.allocate(PLACED * capacity, 'any'),
     charges: staging,
     out: staging,
@@ -71,24 +84,24 @@ export function cpuMeshTransfer(
 
   const split = (axes: readonly Axis[]): void => {
     [nodes, blocks, divided] = [1, 1, 0];
-    let pitch = 8;
+    const pitches = [8];
     axes.forEach(({ cells, lower }, axis) => {
       if (cells < width) throw new RangeError(`A window of ${width} nodes does not fit ${cells} cells.`);
       const count = Math.max(1, 2 * Math.floor(cells / (2 * least)));
       const fields = { cells, periodic: +(lower === 'periodic'), blocks: count, width };
-      workspace.amend('Split', splits[axis], { ...fields, stride: 8 * nodes, pitch });
+      workspace.amend('Split', splits[axis], { ...fields, stride: 8 * nodes, pitch: pitches[axis] });
       const side = Math.ceil(cells / count) + width;
-      pitch *= axis === 0 ? (side + 2) & ~1 : side;
+      pitches.push(pitches[axis] * (axis === 0 ? (side + 2) & ~1 : side));
       nodes *= cells + 1;
       blocks *= count;
       if (count > 1) divided |= 1 << axis;
     });
-    for (const flat of splits.slice(dimension)) workspace.amend('Split', flat, { pitch });
+    workspace.amend('Window', shape, { rowBytes: pitches[1], planeBytes: pitches[2] ?? pitches[1] });
   };
 
   /** Plans a kernel on `count` of the blocks, at a cost for each of their points. */
   const eachBlock = (
-    kernel: 'arrangeMesh' | 'spreadBlocks' | 'interpolateBlocks',
+    kernel: 'spreadBlocks' | 'interpolateBlocks',
     count: number,
     cost: number,
   ): ((colour?: number) => void) => {
@@ -114,7 +127,7 @@ export function cpuMeshTransfer(
       points = positions.length / dimension;
       workspace.doubles(staging, positions.length).set(positions);
       bins.sort('keyMesh', record, points, blocks);
-      eachBlock('arrangeMesh', blocks, POINT_COST)();
+      bins.eachPoint('arrangeMesh', record, points);
     },
     spread(charges, dipoles, field) {
       workspace.doubles(bind(field), nodes).fill(0);

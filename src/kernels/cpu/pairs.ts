@@ -5,10 +5,12 @@ import { Bins, shares } from './bins.js';
 import { wholeLines } from './heap.js';
 import { batchSize, type CpuWorkspace } from './workspace.js';
 
+/** Bytes of a sorted source, and of a thread's runs and lists. */
 const POINT = 64;
 const SCRATCH = 12288;
-/** Nanoseconds for a target with some dozens of neighbours, and for one that has only to be written. */
+/** Nanoseconds for a target with some dozens of neighbours, for a pair, and to write a result. */
 const TARGET_COST = 400;
+const PAIR_COST = 8;
 const WRITE_COST = 20;
 /** Cells to a unit of length: just under 1, lest rounding put a pair two cells apart. */
 const DENSITY = 1 - 2 ** -20;
@@ -17,7 +19,9 @@ const FINEST = 8;
 /** The most cells to a point of the capacity. */
 const CELLS = 4;
 
-const LANES = Int32Array.from({ length: 64 }, (_, entry) => {
+/** The `lanes` of the Pairs record. */
+const LANES = Int32Array.from({ length: 68 }, (_, entry) => {
+  if (entry >= 64) return 4 * POINT;
   const set = [0, 1, 2, 3].filter((lane) => (entry >> 2) & (1 << lane));
   return POINT * (set[entry & 3] ?? 0);
 });
@@ -69,7 +73,7 @@ export function cpuPairSum(workspace: CpuWorkspace, dimension: number, capacity:
   const cloud = workspace.record('Cloud', { points: room(POINT), close: room(4) });
   const rulers = [0, 1, 2].map(() => workspace.record('Ruler', {}));
   const bounds = workspace.allocate(8 * 6, 'zeros');
-  const roughBytes = wholeLines(4 * capacity + 16);
+  const ticksBytes = wholeLines(4 * capacity + 16);
   const record = workspace.record('Pairs', {
     bins: bins.record,
     cloud,
@@ -78,26 +82,22 @@ export function cpuPairSum(workspace: CpuWorkspace, dimension: number, capacity:
     z: rulers[2],
     dimension,
     positions,
-    rough: workspace.allocate(3 * roughBytes, 'any'),
-    roughBytes,
+    ticks: workspace.allocate(2 * ticksBytes, 'any'),
+    ticksBytes,
     lanes: workspace.table(LANES),
     bounds,
   });
   const scratch = workspace.scratch(SCRATCH);
   const tables = new WeakMap<RadialTable, number>();
 
-  /** Lays cells over the points, and returns their counts. There are never more than pairs to test. */
+  /** Lays cells over the points, and returns their counts. They never cost more than testing all pairs. */
   const layCells = (points: number, pairs: number): number[] => {
     workspace.amend('Bins', bins.record, { points });
     workspace.job('boundPoints', record, 1, 0)();
     const box = workspace.doubles(bounds, 6);
     const extents = rulers.map((_, axis) => box[2 * axis + 1] - box[2 * axis]);
-    const longest = Math.max(...extents);
-    if (!(longest < 1e30))
-      throw new GreenfieldError('input', 'must be finite, and less than 1e30 ranges apart', 'positions');
+    if (!extents.every(Number.isFinite)) throw new GreenfieldError('input', 'must be finite', 'positions');
     const density = densities(extents, Math.min(mostCells, CELLS * points + pairs / 8), CELLS * points);
-    // A rough coordinate is off by 2^-24 of the extent, and the test itself rounds too.
-    workspace.amend('Pairs', record, { roughLimit: (1 + 2 ** -21 * (longest + 1)) ** 2 });
     return rulers.map((ruler, axis) => {
       const cells = cellsAlong(extents[axis], density[axis]);
       workspace.amend('Ruler', ruler, { lower: box[2 * axis], density: density[axis], cells });
@@ -129,7 +129,8 @@ export function cpuPairSum(workspace: CpuWorkspace, dimension: number, capacity:
 
       const [nx, ny, nz] = layCells(points, targetCount * sourceCount);
       const colours = nz > 1 ? 6 : 3;
-      const colourCost = (TARGET_COST * targetCount) / colours;
+      const targetCost = Math.max(TARGET_COST, (PAIR_COST * FINEST * sourceCount) / (nx * ny * nz));
+      const colourCost = (targetCost * targetCount) / colours;
       const tasks = shares(Math.ceil(ny / 3) * Math.ceil(nz / 2), colourCost);
       const fields = { separate, charges, dipoles, targets: targetCount, out: results, shares: tasks };
       workspace.amend('Pairs', record, fields);
@@ -143,7 +144,7 @@ export function cpuPairSum(workspace: CpuWorkspace, dimension: number, capacity:
         const sweep = workspace.job('mutualPairs', record, tasks, colourCost, scratch);
         for (let colour = 0; colour < colours; colour++) sweep(colour);
       }
-      const cost = points > targetCount ? TARGET_COST : WRITE_COST;
+      const cost = points > targetCount ? targetCost : WRITE_COST;
       const batch = batchSize(cost);
       workspace.job(
         'finishPairs',

@@ -1,5 +1,5 @@
 // A counting sort of points by cell. It is stable, so equal input gives equal order.
-import { word } from './simd';
+import { both, word } from './simd';
 
 /** The points of cell c are order[starts[c]..starts[c + 1]]. */
 @unmanaged
@@ -43,4 +43,27 @@ export function sortByCell(bins: Bins): void {
 @inline
 export function component(vectors: usize, dimension: usize, i: usize, axis: usize): f64 {
   return axis < dimension ? load<f64>(vectors + 8 * (dimension * i + axis)) : 0;
+}
+
+// These loops are short, so that their cache misses overlap.
+
+/** Copies the vectors that `order` names to every `stride` bytes, padded with zeros to four entries. */
+export function gather(
+  to: usize,
+  stride: usize,
+  from: usize,
+  dimension: usize,
+  order: usize,
+  count: usize,
+): void {
+  for (const end = order + 4 * count; order < end; order += 4, to += stride) {
+    const vector = from + 8 * dimension * word(order, 0);
+    v128.store(to, dimension > 1 ? v128.load(vector) : v128.load64_zero(vector));
+    v128.store(to, dimension > 2 ? v128.load64_zero(vector, 16) : both(0), 16);
+  }
+}
+
+export function gatherScalars(to: usize, stride: usize, from: usize, order: usize, count: usize): void {
+  for (const end = order + 4 * count; order < end; order += 4, to += stride)
+    store<f64>(to, load<f64>(from + 8 * word(order, 0)));
 }

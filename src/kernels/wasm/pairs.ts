@@ -1,9 +1,9 @@
 // Finds the pairs that are less than 1 apart. Cells are at least 1 across y and z, and short along x,
-// so a point's neighbours lie in nine runs of the sorted points: the chords of its ball. A test in f32,
-// with a margin for its rounding, thins the runs to a list; the terms themselves are all in f64.
-import { Bins, component } from './bins';
+// so a point's neighbours lie in nine runs of the sorted points: the chords of its ball. A test in short
+// integers thins the runs to a list; the terms themselves are all in f64.
+import { Bins, component, gather, gatherScalars } from './bins';
 import { closeCount, Cloud, dipoleOf, interact, LIST, POINT, SUMS } from './radial';
-import { add, both, mul, pair, word } from './simd';
+import { both, pair, word } from './simd';
 
 /** A position lies in cell floor((position - lower) density). */
 @unmanaged
@@ -28,22 +28,24 @@ export class Pairs {
   charges: usize;
   dipoles: usize;
   targets: usize;
-  /** The sorted sources' offsets from `lower` in f32: an array for each axis, `roughBytes` apart. */
-  rough: usize;
-  roughBytes: usize;
-  /** For each mask of four lanes, POINT times the numbers of those that are set. */
+  /** The sorted sources in ticks, as pairs of 16-bit integers: all (x, y), and `ticksBytes` later (z, 0). */
+  ticks: usize;
+  ticksBytes: usize;
+  /** For each mask of four lanes, POINT times the numbers of those that are set. Then 4 POINT in all. */
   lanes: usize;
   /** The least and the greatest coordinate on each axis. */
   bounds: usize;
   out: usize;
   /** Tasks that share the rows of one colour. */
   shares: u32;
-  /** No pair in range has a rough squared distance above this. */
-  roughLimit: f64;
 }
 
-/** The squared radius that chords are cut from. The excess covers the rounding of cell coordinates. */
-const BALL: f64 = 1.00001;
+/** Chords are cut in f32. This is added to their squares, and to their lengths in cells. */
+const MARGIN: f32 = 1e-4;
+
+/** Ticks to a unit. They wrap round, which only lets a few far pairs through; rounding adds under 2 ticks. */
+const TICKS: i32 = 1024;
+const REACH: i32 = (TICKS + 2) * (TICKS + 2);
 
 // The scratch: a separate target as a point, the runs, and the list.
 const RUNS: usize = POINT;
@@ -86,131 +88,156 @@ export function keyPairs(job: Pairs, task: usize): void {
 }
 
 @inline
-function loadPoint(job: Pairs, point: usize, i: usize): void {
-  store<f64>(point, component(job.positions, job.dimension, i, 0));
-  store<f64>(point, component(job.positions, job.dimension, i, 1), 8);
-  store<f64>(point, component(job.positions, job.dimension, i, 2), 16);
+function clearSums(point: usize): void {
   v128.store(point, both(0), SUMS);
   v128.store(point, both(0), SUMS + 16);
 }
 
+@inline
+function tick(coordinate: usize): u32 {
+  return <u16>(<i64>floor(load<f64>(coordinate) * TICKS));
+}
+
 /** Copies the sources in their sorted order. */
 export function arrangePairs(job: Pairs, task: usize): void {
-  const bins = job.bins;
   const cloud = job.cloud;
-  const separate = job.separate;
-  for (let k = task * bins.batch, end = min(k + bins.batch, bins.points - separate); k < end; k++) {
-    const i = word(bins.order, separate + k);
-    const point = cloud.points + POINT * k;
-    loadPoint(job, point, i);
-    store<f64>(point, load<f64>(job.charges + 8 * (i - separate)), 24);
-    store<u32>(cloud.close + 4 * k, 0);
-    const rough = job.rough + 4 * k;
-    store<f32>(rough, <f32>(load<f64>(point) - job.x.lower));
-    store<f32>(rough + job.roughBytes, <f32>(load<f64>(point, 8) - job.y.lower));
-    store<f32>(rough + 2 * job.roughBytes, <f32>(load<f64>(point, 16) - job.z.lower));
-    if (!cloud.dipoles) continue;
-    for (let axis: usize = 0; axis < 4; axis++)
-      store<f64>(
-        dipoleOf(cloud, point) + 8 * axis,
-        component(job.dipoles, job.dimension, i - separate, axis),
-      );
+  const dimension = job.dimension;
+  const first = task * job.bins.batch;
+  const count = min(job.bins.batch, job.bins.points - job.separate - first);
+  const order = job.bins.order + 4 * (job.separate + first);
+  const points = cloud.points + POINT * first;
+  gather(points, POINT, job.positions, dimension, order, count);
+  // `order` counts the separate targets too, which have no strengths.
+  gatherScalars(points + 24, POINT, job.charges - 8 * job.separate, order, count);
+  if (cloud.dipoles) {
+    const dipoles = job.dipoles - 8 * dimension * job.separate;
+    gather(dipoleOf(cloud, points), POINT / 2, dipoles, dimension, order, count);
   }
+  for (let k = first, point = points; k < first + count; k++, point += POINT) {
+    clearSums(point);
+    store<u32>(cloud.close + 4 * k, 0);
+    store<u32>(job.ticks + 4 * k, tick(point) | (tick(point + 8) << 16));
+    store<u32>(job.ticks + job.ticksBytes + 4 * k, tick(point + 16));
+  }
+}
+
+/** Appends the run between two entries of `starts`, unless it is empty. */
+@inline
+function addRun(runs: usize, first: usize, end: usize): usize {
+  const from = load<u32>(first);
+  const to = load<u32>(end);
+  store<u32>(runs, from);
+  store<u32>(runs, to, 4);
+  return runs + 8 * <usize>(from != to);
+}
+
+/** floor(x), give or take a tie, for small x. */
+@inline
+function roundDown(x: v128): v128 {
+  const magic = f32x4.splat(0xc00000);
+  return i32x4.sub(f32x4.add(f32x4.sub(x, f32x4.splat(0.5)), magic), magic);
 }
 
 /**
  * Writes the first and the end of each run near the centre, and returns where it stopped. If `mutual`
- * they are the targets that come after the centre, and otherwise the sources that are not targets.
+ * they are the targets from the centre's row on, and otherwise the sources that are not targets.
+ * Three lanes hold the rows at y - 1, y and y + 1. Where cells are wider than 1, chords are too long.
  */
-@inline
 function findRuns(job: Pairs, centre: usize, runs: usize, mutual: bool): usize {
-  const nx = job.x.cells;
+  const nx = <i32>job.x.cells;
   const ny = <i32>job.y.cells;
-  const nz = <i32>job.z.cells;
-  const starts = job.bins.starts + (mutual ? 0 : 2 * job.bins.cells);
-  const separate = job.separate;
-  const u = both(measure(job.x, load<f64>(centre)));
+  const u = measure(job.x, load<f64>(centre));
   const v = measure(job.y, load<f64>(centre, 8));
   const w = measure(job.z, load<f64>(centre, 16));
   const cy = <i32>v;
   const cz = <i32>w;
-  const reach = f64x2(-job.x.density, job.x.density);
-  const last = both(<f64>(nx - 1));
-  const widest = cellsAt(add(u, mul(reach, both(BALL))), last);
-  for (let z = mutual ? cz : max(cz - 1, 0), top = min(cz + 1, nz - 1); z <= top; z++) {
-    // Cells may be wider than 1, so these gaps err on the short side.
-    const gapZ = z == cz ? 0 : w - <f64>max(z, cz);
-    for (let y = mutual && z == cz ? cy : max(cy - 1, 0), side = min(cy + 1, ny - 1); y <= side; y++) {
-      const row = starts + 4 * <usize>((z * ny + y) * nx);
-      if (!mutual && runStart(row, widest) == runEnd(row, widest)) continue;
-      const gapY = y == cy ? 0 : v - <f64>max(y, cy);
-      const square = BALL - gapY * gapY - gapZ * gapZ;
-      const chord = cellsAt(add(u, mul(reach, both(sqrt(abs(square))))), last);
-      store<u32>(runs, runStart(row, chord) - separate);
-      store<u32>(runs, runEnd(row, chord) - separate, 4);
-      runs += 8 * <usize>(square > 0);
-    }
-  }
+  const cx = i32x4.splat(<i32>u);
+  const offset = f32x4.splat(<f32>(u - floor(u)));
+  const density = f32x4.splat(<f32>job.x.density);
+  const margin = f32x4.splat(MARGIN);
+  const below = <f32>(v - floor(v));
+  const above: f32 = 1 - below;
+  const whole = f32x4(cy > 0 ? 1 - below * below : -1, 1, cy < ny - 1 ? 1 - above * above : -1, -1);
+  const starts = job.bins.starts + (mutual ? 0 : 2 * job.bins.cells);
+  const base = i32x4.splat(<i32>starts);
+  const last = i32x4.splat(nx - 1);
+  let z = mutual ? cz : max(cz - 1, 0);
+  let disc = mutual ? f32x4.replace_lane(whole, 0, -1) : whole;
+  const top = min(cz + 1, <i32>job.z.cells - 1);
+  do {
+    const gap: f32 = z == cz ? 0 : <f32>(w - max(z, cz));
+    const square = f32x4.add(disc, f32x4.splat(MARGIN - gap * gap));
+    const half = f32x4.add(f32x4.mul(f32x4.sqrt(f32x4.abs(square)), density), margin);
+    const left = i32x4.max_s(i32x4.add(cx, roundDown(f32x4.sub(offset, half))), i32x4.splat(0));
+    const right = i32x4.min_s(i32x4.add(cx, roundDown(f32x4.add(offset, half))), last);
+    const rows = i32x4.add(i32x4.splat((z * ny + cy) * nx), i32x4(-nx, 0, nx, 0));
+    // A row that the ball misses, or that does not exist, gets the run from entry 0 to entry 0.
+    const missed = i32x4.shr_s(square, 31);
+    const first = i32x4.add(base, i32x4.shl(v128.andnot(i32x4.add(rows, left), missed), 2));
+    const end = i32x4.add(
+      base,
+      i32x4.shl(v128.andnot(i32x4.add(rows, i32x4.add(right, i32x4.splat(1))), missed), 2),
+    );
+    runs = addRun(runs, i32x4.extract_lane(first, 0), i32x4.extract_lane(end, 0));
+    runs = addRun(runs, i32x4.extract_lane(first, 1), i32x4.extract_lane(end, 1));
+    runs = addRun(runs, i32x4.extract_lane(first, 2), i32x4.extract_lane(end, 2));
+    disc = whole;
+  } while (++z <= top);
   return runs;
 }
 
-@inline
-function cellsAt(ends: v128, last: v128): v128 {
-  return i32x4.trunc_sat_f64x2_s_zero(f64x2.pmin(f64x2.pmax(ends, both(0)), last));
-}
-@inline
-function runStart(row: usize, cells: v128): usize {
-  return word(row, i32x4.extract_lane(cells, 0));
-}
-@inline
-function runEnd(row: usize, cells: v128): usize {
-  return word(row, i32x4.extract_lane(cells, 1) + 1);
-}
-
-/** Appends those of the sources first..end that may be in range, without a branch. Returns the new tail. */
-@inline
-function sift(job: Pairs, x: v128, y: v128, z: v128, first: usize, end: usize, tail: usize): usize {
-  const limit = f32x4.splat(<f32>job.roughLimit);
+/**
+ * Lists the sources that may be in range, from the runs at `run` on, as far as the list has room.
+ * Returns its length, and leaves the runs with what remains of them. The test has no branch.
+ */
+function sift(job: Pairs, xy: v128, z: v128, run: usize, runsEnd: usize, list: usize): usize {
+  // Runs count the separate targets, which come first in the bins.
+  const ticks = job.ticks - 4 * job.separate;
+  const zBytes = job.ticksBytes;
   const lanes = job.lanes;
-  const bytes = job.roughBytes;
-  const step = i32x4.splat(4 * <i32>POINT);
-  const stop = job.rough + 4 * end;
-  let points = i32x4.splat(<i32>(job.cloud.points + POINT * first));
-  let at = job.rough + 4 * first;
-  let mask: u32 = 0;
+  const origin = job.cloud.points - POINT * job.separate;
+  const reach = i32x4.splat(REACH);
+  const step = v128.load(lanes, 256);
+  let tail = list;
   do {
-    const dx = f32x4.sub(x, v128.load(at));
-    const dy = f32x4.sub(y, v128.load(at + bytes));
-    const dz = f32x4.sub(z, v128.load(at + 2 * bytes));
-    const s = f32x4.add(f32x4.add(f32x4.mul(dx, dx), f32x4.mul(dy, dy)), f32x4.mul(dz, dz));
-    mask = i32x4.bitmask(f32x4.le(s, limit));
-    v128.store(tail, i32x4.add(points, v128.load(lanes + 16 * mask)));
-    tail += 4 * popcnt(mask);
-    points = i32x4.add(points, step);
-    at += 16;
-  } while (at < stop);
-  // The last lanes may lie past the end.
-  return tail - 4 * popcnt(mask >> (4 - <u32>(at - stop) / 4));
+    const first = word(run, 0);
+    const end = min(word(run, 1), first + LIST - (tail - list) / 4);
+    store<u32>(run, end);
+    if (first < end) {
+      const stop = ticks + 4 * end;
+      let at = ticks + 4 * first;
+      let points = i32x4.splat(<i32>(origin + POINT * first));
+      let mask: u32 = 0;
+      do {
+        const dxy = i16x8.sub(xy, v128.load(at));
+        const dz = i16x8.sub(z, v128.load(at + zBytes));
+        const s = i32x4.add(i32x4.dot_i16x8_s(dxy, dxy), i32x4.dot_i16x8_s(dz, dz));
+        mask = i32x4.bitmask(i32x4.sub(s, reach));
+        v128.store(tail, i32x4.add(points, v128.load(lanes + 16 * mask)));
+        tail += 4 * popcnt(mask);
+        points = i32x4.add(points, step);
+        at += 16;
+      } while (at < stop);
+      // The last lanes may lie past the end.
+      tail -= 4 * popcnt(mask >> (4 - <u32>(at - stop) / 4));
+    }
+    run += 8;
+  } while (run < runsEnd);
+  return (tail - list) / 4;
 }
 
 /** Adds the terms between the centre and the runs. Returns how many sources are too close. */
+@inline
 function visit(job: Pairs, centre: usize, scratch: usize, runsEnd: usize, mutual: bool): u32 {
-  const x = f32x4.splat(<f32>(load<f64>(centre) - job.x.lower));
-  const y = f32x4.splat(<f32>(load<f64>(centre, 8) - job.y.lower));
-  const z = f32x4.splat(<f32>(load<f64>(centre, 16) - job.z.lower));
+  const xy = i32x4.splat(tick(centre) | (tick(centre + 8) << 16));
+  const z = i32x4.splat(tick(centre + 16));
   const list = scratch + NEIGHBOURS;
-  let tail = list;
   let close: u32 = 0;
-  for (let run = scratch + RUNS; run < runsEnd; run += 8) {
-    for (let first = word(run, 0), end = word(run, 1); first < end; first += LIST / 2) {
-      if (tail - list > 2 * LIST) {
-        close += interact(job.cloud, centre, list, (tail - list) / 4, mutual);
-        tail = list;
-      }
-      tail = sift(job, x, y, z, first, min(end, first + LIST / 2), tail);
-    }
+  for (let run = scratch + RUNS; run < runsEnd;) {
+    close += interact(job.cloud, centre, list, sift(job, xy, z, run, runsEnd, list), mutual);
+    while (run < runsEnd && word(run, 0) == word(run, 1)) run += 8;
   }
-  return close + interact(job.cloud, centre, list, (tail - list) / 4, mutual);
+  return close;
 }
 
 /**
@@ -242,10 +269,13 @@ export function finishPairs(job: Pairs, task: usize, scratch: usize, batch: usiz
     const i = word(job.bins.order, k);
     const centre = job.separate ? scratch : job.cloud.points + POINT * k;
     let close = job.separate ? 0 : load<u32>(closeCount(job.cloud, centre));
-    if (job.separate) loadPoint(job, centre, i);
+    if (job.separate) {
+      gather(centre, 0, job.positions, dimension, job.bins.order + 4 * k, 1);
+      clearSums(centre);
+    }
     if (others) {
       const runsEnd = findRuns(job, centre, scratch + RUNS, false);
-      if (runsEnd > scratch + RUNS) close += visit(job, centre, scratch, runsEnd, false);
+      close += visit(job, centre, scratch, runsEnd, false);
     }
     const out = job.out + 8 * (dimension + 2) * i;
     store<f64>(out, load<f64>(centre, SUMS + 24));

@@ -1,7 +1,6 @@
 // The grid in blocks. A block's points work on a patch: a copy of the block with the window's reach
 // round it. Only here does the grid wrap or reflect.
-import { scale, word, zero } from './simd';
-import { accumulate } from './vectors';
+import { add, both, mul, pair, zero } from './simd';
 
 /**
  * An axis in 1 block, or in an even number that are each at least `width` long, so that the patches of
@@ -18,104 +17,115 @@ export class Split {
   pitch: usize;
 }
 
+/** A node lies in block floor(node blocks / cells). */
 @inline
-export function blockOf(split: Split, node: i32): u32 {
-  return min(<u32>((<u64>node * split.blocks) / <u64>split.cells), split.blocks - 1);
-}
-
-@inline
-export function blockStart(split: Split, block: u32): i32 {
+function blockStart(split: Split, block: u32): i32 {
   return <i32>((<u64>block * <u64>split.cells + split.blocks - 1) / split.blocks);
 }
 
-/** Where the nodes along one side of a patch lie in the field. Those from `inner` to `outer` lie in order. */
+export function sideLength(split: Split, block: u32): i32 {
+  return split.width == 1 ? 1 : blockStart(split, block + 1) - blockStart(split, block) + split.width;
+}
+
+/** Where a node along a side of a patch lies in the field. The sign is 0 if it is no unknown. */
 @unmanaged
-class Side {
-  length: usize;
-  inner: usize;
-  outer: usize;
+class Image {
+  sign: f64;
+  offset: usize;
 }
+const IMAGE: usize = 16;
 
-// A side is followed by an entry for each node: a sign, 0 for no unknown, and an offset in the field.
-const ENTRY: usize = 16;
-
-@inline
-function signAt(side: Side, i: usize): f64 {
-  return load<f64>(changetype<usize>(side) + ENTRY * i, ENTRY);
-}
-@inline
-function offsetAt(side: Side, i: usize): usize {
-  return load<u32>(changetype<usize>(side) + ENTRY * i, ENTRY + 8);
-}
-
-/** Lays out a side at `at`, and returns the address after it. */
+/** Writes the images of a block's side from `at` on, and returns their end. */
 export function mapSide(split: Split, block: u32, at: usize): usize {
-  const side = changetype<Side>(at);
   const cells = split.cells;
   const origin = blockStart(split, block) - split.width / 2;
-  const length = split.width == 1 ? 1 : blockStart(split, block + 1) - blockStart(split, block) + split.width;
-  side.length = length;
-  side.inner = max((split.periodic ? 0 : 1) - origin, 0);
-  side.outer = min(cells - origin, length);
-  for (let node = origin; node < origin + length; node++) {
-    let image = node;
+  for (let node = origin, end = origin + sideLength(split, block); node < end; node++, at += IMAGE) {
+    let inside = node;
     let sign: f64 = 1;
-    if (split.periodic) image += node < 0 ? cells : node >= cells ? -cells : 0;
+    if (split.periodic) inside += node < 0 ? cells : node >= cells ? -cells : 0;
     else if (node == 0 || node == cells) sign = 0;
     else if (node < 0 || node > cells) {
-      image = node < 0 ? -node : 2 * cells - node;
+      inside = node < 0 ? -node : 2 * cells - node;
       sign = -1;
     }
-    at += ENTRY;
-    store<f64>(at, sign);
-    store<u32>(at, <usize>image * split.stride, 8);
+    image(at).sign = sign;
+    image(at).offset = <usize>inside * split.stride;
   }
-  return at + ENTRY;
+  return at;
 }
 
 @inline
-function following(side: Side): Side {
-  return changetype<Side>(changetype<usize>(side) + ENTRY * (side.length + 1));
+function image(at: usize): Image {
+  return changetype<Image>(at);
 }
 
+/** to <- sign from, or that is added to it. */
 @inline
-function moveEnds(x: Side, from: usize, to: usize, row: usize, line: usize, sign: f64, adding: bool): void {
-  for (let i = from; i < to; i++) {
-    const factor = sign * signAt(x, i);
-    const node = line + offsetAt(x, i);
-    if (!adding) store<f64>(row + 8 * i, factor == 0 ? 0 : factor * load<f64>(node));
-    else if (factor != 0) store<f64>(node, load<f64>(node) + factor * load<f64>(row + 8 * i));
+function moveRun(to: usize, from: usize, bytes: usize, sign: f64, adding: bool): void {
+  const factor = both(sign);
+  const end = to + (bytes & ~15);
+  if (to < end) {
+    do {
+      const term = mul(factor, pair(from));
+      v128.store(to, adding ? add(pair(to), term) : term);
+      from += 16;
+      to += 16;
+    } while (to < end);
   }
+  if (bytes & 8) store<f64>(to, adding ? load<f64>(to) + sign * load<f64>(from) : sign * load<f64>(from));
 }
 
-/** Adds the patch to the field, or fills it from the field. `sides` are those of x, y and z in turn. */
+/** The same run of each row in one plane. The rows' images are y..end. */
+function moveRuns(
+  y: usize,
+  end: usize,
+  row: usize,
+  rowBytes: usize,
+  line: usize,
+  bytes: usize,
+  sign: f64,
+  adding: bool,
+): void {
+  do {
+    const factor = sign * image(y).sign;
+    const nodes = line + image(y).offset;
+    if (factor == 0) {
+      if (!adding) zero(row, bytes);
+    } else if (adding) moveRun(nodes, row, bytes, factor, true);
+    else moveRun(row, nodes, bytes, factor, false);
+    row += rowBytes;
+    y += IMAGE;
+  } while (y < end);
+}
+
+/** Adds the patch to the field, or fills it from there. Its sides' images are x..y, y..z and z..end. */
 export function movePatch(
-  sides: usize,
+  x: usize,
+  y: usize,
+  z: usize,
+  end: usize,
   patch: usize,
   rowBytes: usize,
   planeBytes: usize,
   field: usize,
   adding: bool,
 ): void {
-  const x = changetype<Side>(sides);
-  const y = following(x);
-  const z = following(y);
-  const bytes: usize = 8 * (x.outer - x.inner);
-  const skip = offsetAt(x, x.inner);
-  for (let k: usize = 0; k < z.length; k++) {
-    for (let j: usize = 0, row = patch + k * planeBytes; j < y.length; j++, row += rowBytes) {
-      const sign = signAt(z, k) * signAt(y, j);
-      if (sign == 0) {
-        if (!adding) zero(row, rowBytes);
-        continue;
-      }
-      const line = field + offsetAt(z, k) + offsetAt(y, j);
-      if (adding) accumulate(line + skip, row + 8 * x.inner, bytes, sign);
-      else scale(row + 8 * x.inner, line + skip, bytes, sign);
-      moveEnds(x, 0, x.inner, row, line, sign, adding);
-      moveEnds(x, x.outer, x.length, row, line, sign, adding);
-      // A window of odd width reads one more node, with no weight.
-      if (!adding) store<f64>(row + 8 * x.length, 0);
+  for (let first = x; first < y;) {
+    // A run of nodes that lie in order in the field.
+    let next = first + IMAGE;
+    const sign = image(first).sign;
+    while (next < y && image(next).sign == sign && image(next).offset == image(next - IMAGE).offset + 8)
+      next += IMAGE;
+    const bytes: usize = 8 * ((next - first) / IMAGE);
+    for (let k = z, row = patch; k < end; k += IMAGE, row += planeBytes) {
+      const line = field + image(k).offset + image(first).offset;
+      moveRuns(y, z, row, rowBytes, line, bytes, sign * image(k).sign, adding);
     }
+    patch += bytes;
+    first = next;
   }
+  // A window of odd width reads one more node, with no weight.
+  if (!adding)
+    for (let k = z, row = patch; k < end; k += IMAGE, row += planeBytes)
+      for (let j = y, at = row; j < z; j += IMAGE, at += rowBytes) store<f64>(at, 0);
 }

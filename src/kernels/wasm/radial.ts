@@ -2,6 +2,7 @@
 // G = 2 F' and H = 4 F'', a charge q and a dipole p add
 //   q F - G p.d   to the potential, and   (q G - H p.d) d - G p   to its gradient.
 // One pass finds the pieces and another sums them: in a single loop the chain of latencies is too long.
+// The hot loops test at their foot: V8 hoists nothing out of a loop that may not run.
 import { add, both, collect, high, low, mul, pair, splat, sub, total } from './simd';
 
 /** A point is a cache line: x, y, z and the charge, then the sums for the gradient and the potential. */
@@ -47,12 +48,6 @@ export function dipoleOf(cloud: Cloud, point: usize): usize {
   return cloud.dipoles + (point - cloud.points) / 2;
 }
 
-@inline
-function tally(cloud: Cloud, point: usize, mutual: bool): u32 {
-  if (mutual) store<u32>(closeCount(cloud, point), load<u32>(closeCount(cloud, point)) + 1);
-  return 1;
-}
-
 /** Finds each neighbour's piece and argument, two at a time. Returns how many are too close. */
 function locate(cloud: Cloud, centre: usize, list: usize, count: usize, mutual: bool): u32 {
   const table = cloud.table;
@@ -69,7 +64,9 @@ function locate(cloud: Cloud, centre: usize, list: usize, count: usize, mutual: 
   const end = list + 4 * count;
   store<u32>(end, load<u32>(end - 4));
   let nearest = one;
-  for (let at = list, to = list; at < end; at += 8, to += 16) {
+  let at = list;
+  let to = list;
+  do {
     const a: usize = load<u32>(at);
     const b: usize = load<u32>(at, 4);
     const da = sub(xy, pair(a));
@@ -83,7 +80,9 @@ function locate(cloud: Cloud, centre: usize, list: usize, count: usize, mutual: 
     v128.store(to, i32x4.add(i32x4.mul(piece, stride), values), PIECES);
     v128.store(to, sub(v128.or(v128.and(s, fraction), one), one), ARGUMENTS);
     nearest = f64x2.pmin(s, nearest);
-  }
+    at += 8;
+    to += 16;
+  } while (at < end);
   return v128.any_true(f64x2.lt(nearest, least)) ? countClose(cloud, centre, list, end, mutual) : 0;
 }
 
@@ -93,7 +92,9 @@ function countClose(cloud: Cloud, centre: usize, list: usize, end: usize, mutual
     const point: usize = load<u32>(at);
     const d = sub(pair(centre), pair(point));
     const dz = load<f64>(centre, 16) - load<f64>(point, 16);
-    if (total(mul(d, d)) + dz * dz < cloud.table.least) close += tally(cloud, point, mutual);
+    if (total(mul(d, d)) + dz * dz >= cloud.table.least) continue;
+    if (mutual) store<u32>(closeCount(cloud, point), load<u32>(closeCount(cloud, point)) + 1);
+    close++;
   }
   return close;
 }
@@ -129,7 +130,10 @@ function chargeTerms(centre: usize, list: usize, count: usize, degree: u32, mutu
   const backZ = f64x2(-charge, charge);
   let sumXY = both(0);
   let sumZ = sumXY;
-  for (let at = list, from = list, end = list + 4 * count; at < end; at += 4, from += 8) {
+  const end = list + 4 * count;
+  let at = list;
+  let from = list;
+  do {
     const point: usize = load<u32>(at);
     const gf = horner(load<u32>(from, PIECES), v128.load64_splat(from, ARGUMENTS), degree);
     const termXY = mul(low(gf, gf), sub(xy, pair(point)));
@@ -138,7 +142,9 @@ function chargeTerms(centre: usize, list: usize, count: usize, degree: u32, mutu
     sumXY = add(sumXY, mul(q, termXY));
     sumZ = add(sumZ, mul(q, termZ));
     if (mutual) addSums(point, mul(backXY, termXY), mul(backZ, termZ));
-  }
+    at += 4;
+    from += 8;
+  } while (at < end);
   addSums(centre, sumXY, sumZ);
 }
 
@@ -168,7 +174,10 @@ function dipoleTerms(cloud: Cloud, centre: usize, list: usize, count: usize, mut
   const mirror = f64x2(-1, 1);
   let sumXY = both(0);
   let sumZ = sumXY;
-  for (let at = list, from = list, end = list + 4 * count; at < end; at += 4, from += 8) {
+  const end = list + 4 * count;
+  let at = list;
+  let from = list;
+  do {
     const point: usize = load<u32>(at);
     const piece: usize = load<u32>(from, PIECES);
     const t = v128.load64_splat(from, ARGUMENTS);
@@ -181,14 +190,17 @@ function dipoleTerms(cloud: Cloud, centre: usize, list: usize, count: usize, mut
     const to = sub(mul(splat(point + 24), gf), mul(project(dipole, dxy, dz1), hg));
     sumXY = add(sumXY, sub(mul(low(to, to), dxy), mul(g, pair(dipole))));
     sumZ = add(sumZ, sub(mul(to, dz1), mul(g, v128.load(dipole, 16))));
-    if (!mutual) continue;
-    const back = mul(mirror, add(mul(splat(centre + 24), gf), mul(project(own, dxy, dz1), hg)));
-    addSums(
-      point,
-      sub(mul(low(back, back), dxy), mul(g, pair(own))),
-      sub(mul(back, dz1), mul(g, v128.load(own, 16))),
-    );
-  }
+    if (mutual) {
+      const back = mul(mirror, add(mul(splat(centre + 24), gf), mul(project(own, dxy, dz1), hg)));
+      addSums(
+        point,
+        sub(mul(low(back, back), dxy), mul(g, pair(own))),
+        sub(mul(back, dz1), mul(g, v128.load(own, 16))),
+      );
+    }
+    at += 4;
+    from += 8;
+  } while (at < end);
   addSums(centre, sumXY, sumZ);
 }
 
