@@ -18,6 +18,9 @@ import { wallField } from './walls.js';
 
 export type { FeP3mSettings };
 
+/** Past this degree, f32 round-off in the mesh's gradient would exceed the method's error. */
+const SINGLE_PRECISION_DEGREE = 3;
+
 /** All that depends on the elements but not on the charges. Lengths are in `unit`, an element's long side. */
 interface Mesh {
   readonly unit: number;
@@ -105,7 +108,7 @@ class FeP3m implements SumPlan {
     }));
     const box = new ElementBox(axes);
     const walls = settings.dirichlet && wallField(this.host, spec.box, box, settings.dirichlet);
-    const workspace = this.device.workspace();
+    const workspace = (screen.degree <= SINGLE_PRECISION_DEGREE ? this.device : this.host).workspace();
     try {
       return (this.mesh = { unit, axes, workspace, walls, far: planFarField(workspace, screen, box) });
     } catch (error) {
