@@ -6,7 +6,7 @@ import { boundsOf, netCharge, targetsOf, type Group } from './group.js';
 import type { SumSpec } from './spec.js';
 
 /** By dimension, the ripple over its model: a little above the worst found against direct sums. */
-const RIPPLE: Record<number, number> = { 2: 3, 3: 6 };
+const RIPPLE: Record<number, number> = { 2: 6, 3: 8 };
 /** A result below this share of its terms counts as cancelling, and is judged by that share instead. */
 const CANCELLING = 0.05;
 
@@ -55,7 +55,7 @@ export class ErrorEstimate {
 
   constructor(private readonly c: number) {}
 
-  /** Counts a grid that leaves the given range. A ripple has wave number c / range, and spreads like a wave. */
+  /** Counts a grid that leaves the given range. A ripple has wave number c / range, and reaches about the range. */
   add(group: Group, range: number): void {
     const { dimension, charges, dipoles, rows } = group;
     const wave = this.c / range;
@@ -65,8 +65,8 @@ export class ErrorEstimate {
     // Charges of one sign also add up what the near part loses past its range.
     const strength =
       squares(charges) + (8 * netCharge(charges) ** 2) / charges.length + squares(dipoles) * wave ** 2;
-    const spreading = (range / (range + diameterOf(group) / 3)) ** (dimension - 1);
-    const gradient = (rows.length * strength * spreading) / range ** (2 * dimension - 2);
+    const inReach = (range / (range + diameterOf(group) / 3)) ** dimension;
+    const gradient = (rows.length * strength * inReach) / range ** (2 * dimension - 2);
     this.squares[0] += gradient / wave ** 2;
     this.squares[1] += gradient;
   }

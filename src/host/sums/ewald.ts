@@ -27,7 +27,8 @@ const IN_FLIGHT = 2e5;
 export const planEwald: SumMethod = (spec, device) => new EwaldPlan(spec, device);
 
 class EwaldPlan implements SumPlan {
-  private machine?: Machine;
+  /** The latest first. Two, so that sums that each need a second try plan nothing either. */
+  private machines: Machine[] = [];
   private readonly schemes = new Map<number, Scheme>();
   private readonly widest: number;
 
@@ -59,27 +60,40 @@ class EwaldPlan implements SumPlan {
       const outcome = await sum.run().finally(() => sum.settle());
       const error = sum.estimate.relativeTo(spec, group, [outcome.potential, outcome.gradient]);
 
-      if (!(error > spec.tolerance) || c === this.widest) return outcome;
+      if (!(error > spec.tolerance)) return outcome;
+      if (c === this.widest) return { ...outcome, warnings: this.atFloor(error) };
       wanted = bandwidthFor(spec, { c, error });
     }
   }
 
-  /** Whether `machineFor` would keep the machine that it has. */
-  suits(scheme: Scheme, points: number): boolean {
-    return this.machine?.scheme === scheme && this.machine.capacity >= points && !this.machine.full;
+  /** The estimate leans to the safe side, so a small excess is no news. */
+  private atFloor(error: number): string[] {
+    const { spec, device } = this;
+    if (error < 5 * spec.tolerance) return [];
+    const reach = `the result is so small beside the charges that the ${device.kind} backend reaches only about ${Math.min(error, 1).toExponential(0)} of it`;
+    if (this.widest < PRECISIONS.double.band) throw new GreenfieldError('convergence', reach, 'tolerance');
+    return [reach];
   }
 
-  machineFor(scheme: Scheme, points: number): Machine {
-    if (this.machine && this.suits(scheme, points)) return this.machine;
+  /** A machine that can go on, if there is one. */
+  ready(scheme: Scheme, points: number): Machine | undefined {
+    return this.machines.find(
+      (machine) => machine.scheme === scheme && machine.capacity >= points && !machine.full,
+    );
+  }
+
+  /** No work may be under way. */
+  replace(scheme: Scheme, points: number): Machine {
+    const other = this.machines.find((machine) => machine.scheme !== scheme);
+    for (const machine of this.machines) if (machine !== other) machine.dispose();
+    this.machines = other ? [other] : [];
     // The images of moving points vary a little in number.
-    const capacity = Math.max(this.machine?.capacity ?? 0, Math.ceil(1.05 * points) + 64);
-    this.dispose();
-    return (this.machine = new Machine(this.device, scheme, capacity));
+    this.machines.unshift(new Machine(this.device, scheme, Math.ceil(1.05 * points) + 64));
+    return this.machines[0];
   }
 
   dispose(): void {
-    this.machine?.dispose();
-    this.machine = undefined;
+    for (const machine of this.machines.splice(0)) machine.dispose();
   }
 }
 
@@ -192,8 +206,9 @@ class Summation {
 
   private async machine(): Promise<Machine> {
     const waiting = this.pending.reduce((count, { group }) => count + group.rows.length, 0);
-    if (waiting > IN_FLIGHT || !this.plan.suits(this.scheme, this.points)) await this.collect();
-    return this.plan.machineFor(this.scheme, this.points);
+    const ready = this.plan.ready(this.scheme, this.points);
+    if (waiting > IN_FLIGHT || !ready) await this.collect();
+    return ready ?? this.plan.replace(this.scheme, this.points);
   }
 
   private expect(batch: Promise<Batch>, group: Group, complete?: (batch: Batch) => void): void {

@@ -119,58 +119,64 @@ export function select(group: Group, sources: ArrayLike<number>, targets?: Array
 
 /** Adds the sources' periodic copies, or their mirror images of opposite sign, within a range of the box. */
 export function withImages({ box, walls }: SumSpec, group: Group, range: number): Group {
+  if (walls === 'open') return group;
   const { dimension } = group;
-  for (let axis = 0; walls !== 'open' && axis < dimension; axis++) {
+  const copies = box.map((ends) => copiesOf(ends, walls === 'grounded', range));
+  const originals: number[] = [];
+  /** For each image and axis, which copy it is in; -1 for the box itself. */
+  const choices: number[] = [];
+  const choice = new Array<number>(dimension);
+  const visit = (i: number, axis: number, moved: boolean): void => {
+    if (axis === dimension) {
+      if (!moved) return;
+      originals.push(i);
+      for (const m of choice) choices.push(m);
+      return;
+    }
     const [low, high] = box[axis];
-    const length = high - low;
-    const count = group.charges.length;
-    const originals: number[] = [];
-    const places: number[] = [];
-    const mirrored: boolean[] = [];
-    const reach = Math.ceil(range / length);
-    for (let copy = -reach; copy <= reach; copy++) {
-      const mirror = walls === 'grounded' && copy % 2 !== 0;
-      // Each wall is named as it stands, so that a source on it meets its image exactly.
-      const shift = !mirror
-        ? copy * length
-        : copy > 0
-          ? 2 * high + (copy - 1) * length
-          : 2 * low + (copy + 1) * length;
-      for (let i = 0; copy !== 0 && i < count; i++) {
-        const x = shift + (mirror ? -1 : 1) * group.positions[dimension * i + axis];
-        if (x < low - range || x > high + range) continue;
-        originals.push(i);
-        places.push(x);
-        mirrored.push(mirror);
-      }
+    for (let m = -1; m < copies[axis].length; m++) {
+      const x =
+        m < 0 ? low : copies[axis][m].shift + copies[axis][m].sign * group.positions[dimension * i + axis];
+      choice[axis] = m;
+      if (x >= low - range && x <= high + range) visit(i, axis + 1, moved || m >= 0);
     }
+  };
+  const count = group.charges.length;
+  const nearWall = new Uint8Array(count);
+  box.forEach(([low, high], axis) => {
+    const { positions } = group;
+    for (let i = 0, m = axis; i < count; i++, m += dimension)
+      if (positions[m] - low <= range || high - positions[m] <= range) nearWall[i] = 1;
+  });
+  for (let i = 0; i < count; i++) if (nearWall[i]) visit(i, 0, false);
 
-    group = extended(group, originals);
-    const { positions, charges, dipoles } = group;
-    for (let j = 0, i = count; j < originals.length; j++, i++) {
-      positions[dimension * i + axis] = places[j];
-      if (!mirrored[j]) continue;
-      charges[i] *= -1;
-      for (let a = 0; dipoles && a < dimension; a++) if (a !== axis) dipoles[dimension * i + a] *= -1;
-    }
+  const all = ramp(count + originals.length);
+  all.set(originals, count);
+  const surrounded = select(group, all);
+  const { positions, charges, dipoles } = surrounded;
+  for (let m = 0; m < choices.length; m++) {
+    if (choices[m] < 0) continue;
+    const [i, axis] = [count + Math.floor(m / dimension), m % dimension];
+    const { shift, sign } = copies[axis][choices[m]];
+    positions[dimension * i + axis] = shift + sign * positions[dimension * i + axis];
+    charges[i] *= sign;
+    for (let a = 0; dipoles && a < dimension; a++) if (a !== axis) dipoles[dimension * i + a] *= sign;
   }
-  return group;
+  return surrounded;
 }
 
-/** A group with copies of some sources at its end. */
-function extended(group: Group, copies: readonly number[]): Group {
-  const extra = select(group, copies);
-  const join = <T extends Float64Array | Int32Array>(first: T, second: T): T => {
-    const both = new (first.constructor as new (length: number) => T)(first.length + second.length);
-    both.set(first);
-    both.set(second, first.length);
-    return both;
-  };
-  return {
-    ...group,
-    positions: join(group.positions, extra.positions),
-    charges: join(group.charges, extra.charges),
-    dipoles: group.dipoles && extra.dipoles && join(group.dipoles, extra.dipoles),
-    ids: join(group.ids, extra.ids),
-  };
+/** The maps x -> shift + sign x from an axis to its copies within a range. */
+function copiesOf(
+  [low, high]: Bounds[number],
+  mirrors: boolean,
+  range: number,
+): { shift: number; sign: number }[] {
+  const length = high - low;
+  const steps = Array.from({ length: Math.ceil(range / length) }, (_, step) => step);
+  // Each wall is named as it stands, so that a source on it meets its image exactly.
+  return steps.flatMap((step) =>
+    mirrors && step % 2 === 0
+      ? [2 * low - step * length, 2 * high + step * length].map((shift) => ({ shift, sign: -1 }))
+      : [-1, 1].map((way) => ({ shift: way * (step + 1) * length, sign: 1 })),
+  );
 }

@@ -47,7 +47,7 @@ export class Machine {
 
   /** Whether its grids take so much room that a new machine should start afresh. */
   get full(): boolean {
-    return this.nodes > 1.5 * MOST_NODES;
+    return this.nodes > 2 * MOST_NODES;
   }
 
   /** The lattice's part of the kernel, summed over a group. */

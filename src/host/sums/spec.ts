@@ -37,6 +37,7 @@ export interface SumOutcome {
   readonly potential: Float64Array;
   readonly gradient: Float64Array;
   readonly parameters: SumParameters;
+  readonly warnings?: readonly string[];
 }
 
 export interface SumPlan {

@@ -77,7 +77,7 @@ class PlannedSum implements Sum {
       backend,
       method,
       seconds: (performance.now() - started) / 1000,
-      warnings: [...tenancy.warnings],
+      warnings: [...tenancy.warnings, ...(outcome.warnings ?? [])],
     };
   }
 }
