@@ -83,6 +83,10 @@ class FeP3m implements SumPlan {
         levels: 1,
         grids: 1,
       },
+      warnings:
+        this.device !== this.host && screen.degree > SINGLE_PRECISION_DEGREE
+          ? [`fe-p3m of degree ${screen.degree} needs f64, so it ran on the CPU`]
+          : [],
     };
   }
 
