@@ -11,9 +11,9 @@ import { loadPackage, type Row } from './row.js';
 
 const ERROR = 1e-5;
 const TILES = 3;
-/** In angstroms. */
-const CUTOFFS = [6, 7, 8, 9, 10, 11, 12];
-const TRIALS = 5;
+/** In angstroms, the likeliest first. */
+const CUTOFFS = [9, 8, 10, 7, 11, 12];
+const TRIALS = 4;
 const ROUNDS = 3;
 
 interface Run {
@@ -109,7 +109,7 @@ async function runOurs({ length, charges, move, errorOf }: Water, knob: number):
 }
 
 /** Turns the knob until the error is just within the bound. Returns all runs that were within it. */
-async function tune(run: Runner, knob: number): Promise<Run[]> {
+async function tune(run: Runner, knob: number, toBeat = Infinity): Promise<Run[]> {
   const passed = [];
   let [passes, fails] = [0, Infinity];
   for (let trial = 0; trial < TRIALS || (passed.length === 0 && trial < 2 * TRIALS); trial++) {
@@ -119,6 +119,8 @@ async function tune(run: Runner, knob: number): Promise<Run[]> {
       if (result.error > 0.93 * ERROR) break;
       passes = knob;
     } else fails = knob;
+    // Give up where the error is near the bound or above it, and the time is far off the best.
+    if (result.seconds > (result.error > ERROR ? 1.1 : 1.4) * toBeat && result.error > ERROR / 3) break;
     const next = knob * Math.min(10, (0.97 * ERROR) / result.error);
     knob = next > passes && next < fails ? next : Math.sqrt(passes * fails);
   }
@@ -128,6 +130,9 @@ async function tune(run: Runner, knob: number): Promise<Run[]> {
 const fastest = <Timed extends Run>(runs: Timed[], count: number) =>
   runs.toSorted((a, b) => a.seconds - b.seconds).slice(0, count);
 
+const describe = ({ knob, error, seconds }: Run) =>
+  `${knob.toExponential(1)}: error ${error.toExponential(2)} in ${seconds.toFixed(3)} s`;
+
 export async function benchWater(): Promise<Row[]> {
   const water = tiledWater();
   const folder = mkdtempSync(join(tmpdir(), 'greenfield-'));
@@ -135,17 +140,20 @@ export async function benchWater(): Promise<Row[]> {
     writeData(water, join(folder, 'water.data'));
     const theirs: (Run & { cutoff: number })[] = [];
     for (const cutoff of CUTOFFS) {
+      const best = fastest(theirs, 1).at(0);
       const runs = await tune(
         async (knob) => runPeer(water, folder, cutoff, knob),
-        theirs.at(-1)?.knob ?? ERROR / 2,
+        best?.knob ?? ERROR / 2,
+        best?.seconds,
       );
+      for (const run of fastest(runs, 1)) console.log(`LAMMPS, cutoff ${cutoff}, accuracy ${describe(run)}`);
       theirs.push(...runs.map((run) => ({ ...run, cutoff })));
     }
     const ours = await tune((knob) => runOurs(water, knob), ERROR);
     if (theirs.length === 0 || ours.length === 0) throw new Error(`One side never reached ${ERROR}.`);
 
     // The finalists run again in turns, so that a slow spell of the machine hits both sides.
-    const [peers, plans] = [fastest(theirs, 3), fastest(ours, 2)];
+    const [peers, plans] = [fastest(theirs, 2), fastest(ours, 2)];
     let untuned = Infinity;
     for (let round = 0; round < ROUNDS; round++) {
       for (const run of peers)
@@ -154,8 +162,9 @@ export async function benchWater(): Promise<Row[]> {
       untuned = Math.min(untuned, (await runOurs(water, ERROR)).seconds);
     }
     const [[peer], [plan]] = [fastest(peers, 1), fastest(plans, 1)];
-    const words = ({ knob, error }: Run) => `${knob.toExponential(1)}, error ${error.toExponential(2)}`;
-    console.log(`LAMMPS: cutoff ${peer.cutoff}, accuracy ${words(peer)}. Ours: tolerance ${words(plan)}.`);
+    console.log(
+      `Its best: cutoff ${peer.cutoff}, accuracy ${describe(peer)}\nOurs: tolerance ${describe(plan)}`,
+    );
     const against = { peer: 'LAMMPS', theirs: peer.seconds };
     return [
       {

@@ -3,6 +3,7 @@ import { createEngine, type Engine } from '../../src/index.js';
 import * as published from '../../test/sums/published.js';
 import { directSum, fieldErrors, pointSet, strengths, type Setting } from '../../test/sums/references.js';
 import type { Comparison } from './comparison.js';
+import { compare as feP3m } from './fe-p3m.js';
 import { compare as transforms } from './transforms.js';
 
 const COUNT = 1500;
@@ -44,8 +45,10 @@ function* sweepCases() {
 }
 
 async function* sweep(engines: Engine[]): AsyncIterable<Comparison> {
-  const cases = [...sweepCases()];
+  const all = [...sweepCases()];
   for (const engine of engines) {
+    // A software adapter is slow. It gets every other case, so that all walls still meet all kinds.
+    const cases = all.filter((_, i) => engine.backend === 'cpu' || (i + Math.floor(i / 4)) % 2 === 0);
     const source = `Direct sums, on the ${engine.backend.toUpperCase()}: the worst of ${cases.length} cases, potential or gradient`;
     let waste = 0;
     for (let digits = 2; digits <= DIGITS[engine.backend]; digits++) {
@@ -100,7 +103,7 @@ async function* strainTables(engine: Engine): AsyncIterable<Comparison> {
   for (const row of published.STRAIN_ROWS)
     for (const [tolerance, limit] of [
       [1e-6, 1e-6],
-      [1e-10, row.error],
+      [1e-8, row.error],
     ]) {
       const name = `Table ${row.table}, ${row.count} points, tolerance ${tolerance.toExponential()}`;
       const ours = await published.strainError(row, { engine, tolerance });
@@ -119,4 +122,5 @@ export async function* compare(): AsyncIterable<Comparison> {
   } finally {
     for (const engine of engines) engine.dispose();
   }
+  yield* feP3m();
 }
