@@ -6,7 +6,7 @@ import { boundsOf, netCharge, targetsOf, type Group } from './group.js';
 import type { SumSpec } from './spec.js';
 
 /** By dimension, the ripple over its model: a little above the worst found against direct sums. */
-const RIPPLE: Record<number, number> = { 2: 6, 3: 8 };
+const RIPPLE: Record<number, number> = { 2: 4, 3: 2 };
 /** A result below this share of its terms counts as cancelling, and is judged by that share instead. */
 const CANCELLING = 0.05;
 
@@ -65,8 +65,10 @@ export class ErrorEstimate {
     // Charges of one sign also add up what the near part loses past its range.
     const strength =
       squares(charges) + (8 * netCharge(charges) ** 2) / charges.length + squares(dipoles) * wave ** 2;
-    const inReach = (range / (range + diameterOf(group) / 3)) ** dimension;
-    const gradient = (rows.length * strength * inReach) / range ** (2 * dimension - 2);
+    const inReach = Math.min(1, (3 * range) / diameterOf(group)) ** dimension;
+    // Among few sources, nothing averages out.
+    const luck = 1 + 100 / charges.length;
+    const gradient = (rows.length * strength * inReach * luck) / range ** (2 * dimension - 2);
     this.squares[0] += gradient / wave ** 2;
     this.squares[1] += gradient;
   }

@@ -17,7 +17,7 @@ export interface Lattice {
 }
 
 /** No single grid has more nodes than this, if more levels or more pairs can stand in. */
-export const MOST_NODES = 8e6;
+export const MOST_NODES = 6e6;
 
 export const product = (factors: readonly number[]): number =>
   factors.reduce((all, factor) => all * factor, 1);
@@ -55,7 +55,7 @@ export function boxLattice({ box, walls, kappa, dimension }: SumSpec, scheme: Sc
   const range = cheapest(ladder(64 * spacing, 8, 42).map(tighten), (range) => {
     const nodes = product(cellsAt(range));
     const images = sources * product(lengths.map((length) => 1 + (2 * range) / length));
-    const grid = nodes * costs.node * Math.max(1, nodes / (2 * MOST_NODES)) ** 3;
+    const grid = nodes * costs.node * Math.max(1, nodes / MOST_NODES) ** 6;
     return grid + targets * neighbours(range) * costs.neighbour + images * costs.copy;
   });
   const cells = cellsAt(range);
