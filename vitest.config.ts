@@ -5,6 +5,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     // Dawn and the CPU backend's workers need a process of their own; software adapters are slow.
     pool: 'forks',
+    maxWorkers: 2,
     testTimeout: 300_000,
     hookTimeout: 120_000,
   },
