@@ -21,7 +21,7 @@ export class CellHash {
   }
 
   /** The points within a third of a cell of a place, and a few more. */
-  around(place: readonly number[]): number[] {
+  around(place: Float64Array): number[] {
     const { starts, order } = (this.sorted ??= groupBy(this.buckets, this.buckets.length));
     let hashes = [0];
     place.forEach((x, a) => {
@@ -29,7 +29,10 @@ export class CellHash {
       hashes = [...new Set(cells)].flatMap((cell) => hashes.map((hash) => mix(hash, cell)));
     });
     const buckets = new Set(hashes.map((hash) => this.bucketOf(hash)));
-    return [...buckets].flatMap((bucket) => [...order.subarray(starts[bucket], starts[bucket + 1])]);
+    const found: number[] = [];
+    for (const bucket of buckets)
+      for (let m = starts[bucket]; m < starts[bucket + 1]; m++) found.push(order[m]);
+    return found;
   }
 
   private cellOf(x: number, axis: number): number {

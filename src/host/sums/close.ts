@@ -51,6 +51,8 @@ export function addCloseTerms(
 ): void {
   const { dimension, positions, charges, dipoles, rows } = group;
   const places = targetsOf(group);
+  const apart = new Array<number>(dimension).fill(0);
+  const dipole = dipoles && new Float64Array(dimension);
   let search: CellHash | undefined;
   for (let i = 0; i < rows.length; i++) {
     if (!group.targets) {
@@ -62,18 +64,23 @@ export function addCloseTerms(
     if (count === 0) continue;
 
     search ??= new CellHash(dimension, positions, 4 * closest * range);
-    const place = Array.from(places.subarray(dimension * i, dimension * (i + 1)));
-    const close = search
-      .around(place)
-      .filter((j) => group.targets || j !== i)
-      .map((j) => {
-        const apart = place.map((x, a) => (x - positions[dimension * j + a]) / range);
-        return { j, apart, s: apart.reduce((sum, x) => sum + x * x, 0) };
-      });
+    const place = places.subarray(dimension * i, dimension * (i + 1));
+    const separate = (j: number): number => {
+      let s = 0;
+      for (let a = 0; a < dimension; a++) {
+        apart[a] = (place[a] - positions[dimension * j + a]) / range;
+        s += apart[a] * apart[a];
+      }
+      return s;
+    };
+    const around = search.around(place).filter((j) => group.targets || j !== i);
+    let close = around.filter((j) => separate(j) < closest * closest);
     // The backend drew the line in its own precision, so its count says who is left.
-    for (const { j, apart, s } of close.sort((p, q) => p.s - q.s).slice(0, count)) {
+    if (close.length !== count) close = around.sort((j, k) => separate(j) - separate(k)).slice(0, count);
+    for (const j of close) {
+      const s = separate(j);
       if (s === 0) coincide(group, i, j);
-      const dipole = dipoles?.subarray(dimension * j, dimension * (j + 1)).map((p) => p / range);
+      for (let a = 0; dipoles && a < dimension; a++) dipole![a] = dipoles[dimension * j + a] / range;
       addTerm(s === 0 ? regular : kernel.at(s), apart, charges[j], dipole, sums, width * i);
     }
   }

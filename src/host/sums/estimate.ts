@@ -2,11 +2,15 @@
 // known beforehand; how much that matters depends on the result, so it is judged afterwards.
 import { CellHash } from './cell-hash.js';
 import { green } from './green.js';
-import { boundsOf, netCharge, targetsOf, type Group } from './group.js';
+import { diameterOf, netCharge, type Group } from './group.js';
+import type { Batch } from './machine.js';
+import type { Scheme } from './scheme.js';
 import type { SumSpec } from './spec.js';
 
 /** By dimension, the ripple over its model: a little above the worst found against direct sums. */
 const RIPPLE: Record<number, number> = { 2: 4, 3: 2 };
+/** The same for what a high potential leaks into the gradient. */
+const LEAK: Record<number, number> = { 2: 3, 3: 2.5 };
 /** A result below this share of its terms counts as cancelling, and is judged by that share instead. */
 const CANCELLING = 0.05;
 
@@ -19,10 +23,14 @@ const gainOf = (c: number): number => c - 1.5 * Math.log(Math.max(1, c / 10));
 /** The least bandwidth, in steps of a half, that is likely to do; or that will, given an error at another. */
 export function bandwidthFor(
   { dimension, tolerance }: SumSpec,
+  count: number,
   tried?: { c: number; error: number },
 ): number {
+  // The potential of many random charges outgrows their gradient, and leaks into it.
+  const many = Math.max(0, dimension === 2 ? Math.log(count / 2e3) / 2 : Math.log(count / 1e5) / 4);
   const gain =
-    (tried ? gainOf(tried.c) + Math.log(tried.error) + 0.5 : USUAL_MARGIN[dimension]) - Math.log(tolerance);
+    (tried ? gainOf(tried.c) + Math.log(tried.error) + 0.5 : USUAL_MARGIN[dimension] + many) -
+    Math.log(tolerance);
   let c = 4;
   while (gainOf(c) < gain && c < 100) c += 0.5;
   return c;
@@ -44,21 +52,18 @@ function pooled({ dimension, positions, charges }: Group, values: Float64Array, 
   return sums;
 }
 
-function diameterOf(group: Group): number {
-  const bounds = boundsOf(group.dimension, group.positions, ...(group.targets ? [targetsOf(group)] : []));
-  return Math.hypot(...bounds.map(([low, high]) => high - low));
-}
-
 export class ErrorEstimate {
   /** The squared errors of potential and gradient, summed over the targets, for a ripple of 1. */
   private readonly squares = [0, 0];
+  /** The same for the grids' potentials over their cells' sizes. */
+  private heights = 0;
 
-  constructor(private readonly c: number) {}
+  constructor(private readonly scheme: Scheme) {}
 
   /** Counts a grid that leaves the given range. A ripple has wave number c / range, and reaches about the range. */
   add(group: Group, range: number): void {
     const { dimension, charges, dipoles, rows } = group;
-    const wave = this.c / range;
+    const wave = this.scheme.split.c / range;
     // Sources within a wavelength ripple as one. At their own places, their close terms outweigh that.
     const squares = (values: Float64Array | undefined): number =>
       Math.max(squareNorm(values), values && group.targets ? squareNorm(pooled(group, values, 3 / wave)) : 0);
@@ -73,17 +78,36 @@ export class ErrorEstimate {
     this.squares[1] += gradient;
   }
 
-  /** The larger of the two relative errors. */
-  relativeTo(spec: SumSpec, group: Group, results: readonly Float64Array[]): number {
-    const terms = termSizes(spec, group);
-    const errors = results.map((result, q) => {
-      const size = Math.max(Math.sqrt(squareNorm(result)), CANCELLING * terms[q]);
-      return this.squares[q] === 0
-        ? 0
-        : (RIPPLE[spec.dimension] * Math.exp(-gainOf(this.c)) * Math.sqrt(this.squares[q])) / size;
-    });
+  /** Counts a grid's results. The window's sum is not quite flat, so a high potential leaks into the gradient. */
+  addLeak({ sums, width, units }: Batch): void {
+    let square = 0;
+    for (let m = 0; m < sums.length; m += width) square += sums[m] * sums[m];
+    this.heights += square * Math.hypot(...units.slice(1)) ** 2;
+  }
 
-    return Math.max(...errors);
+  /**
+   * The larger of the two relative errors; and the gradient's from a relative `noise` in the grids' values,
+   * which no bandwidth cures.
+   */
+  relativeTo(
+    spec: SumSpec,
+    group: Group,
+    results: readonly Float64Array[],
+    noise: number,
+  ): { error: number; roundOff: number } {
+    const { split, window } = this.scheme;
+    const terms = termSizes(spec, group);
+    const sizes = results.map((result, q) => Math.max(Math.sqrt(squareNorm(result)), CANCELLING * terms[q]));
+    const share = (error: number, q: number): number => error && error / sizes[q];
+    const [potential, gradient] = this.squares.map(
+      (square) => RIPPLE[spec.dimension] * Math.exp(-gainOf(split.c)) * Math.sqrt(square),
+    );
+    const height = Math.sqrt(this.heights);
+    const leak = LEAK[spec.dimension] * window.leak * height;
+    return {
+      error: Math.max(share(potential, 0), share(Math.hypot(gradient, leak), 1)),
+      roundOff: share(noise * height, 1),
+    };
   }
 }
 

@@ -4,10 +4,21 @@ import type { Backend } from '../../kernels/backend.js';
 import { GreenfieldError } from '../../kernels/errors.js';
 import { addCloseTerms, refuseCoincident, subtractExcluded, type Coincide } from './close.js';
 import { bandwidthFor, ErrorEstimate } from './estimate.js';
-import { boundsOf, netCharge, targetsOf, wholeGroup, withImages, type Group } from './group.js';
+import {
+  boundsOf,
+  diameterOf,
+  inOwnUnit,
+  netCharge,
+  targetsOf,
+  wholeGroup,
+  withImages,
+  type Group,
+} from './group.js';
 import {
   boxLattice,
+  freeLattice,
   meanSymbol,
+  negated,
   openLattice,
   product,
   tileLattice,
@@ -19,10 +30,19 @@ import { Scheme } from './scheme.js';
 import type { SumInput, SumMethod, SumOutcome, SumPlan, SumSpec } from './spec.js';
 import { Census, innerRange } from './tiles.js';
 
-/** In f64 and in f32: the least tolerance, and the bandwidth past which only round-off is left. */
-const PRECISIONS = { double: { floor: 1e-13, band: 38 }, single: { floor: 1e-5, band: 20 } };
+/**
+ * In f64 and in f32: the least tolerance, the bandwidth past which only round-off is left, the depth of
+ * the pair table, and the round-off in a grid's values.
+ */
+const PRECISIONS = {
+  double: { floor: 1e-13, band: 38, binades: 32, noise: 1.3e-16 },
+  single: { floor: 1e-5, band: 20, binades: 20, noise: 7e-8 },
+};
 /** Targets whose results may be on their way at once. */
 const IN_FLIGHT = 2e5;
+
+/** A group this much smaller than the range, and with this many pairs, skips the levels in between. */
+const SPECK = { share: 1 / 32, pairs: 2e4 };
 
 export const planEwald: SumMethod = (spec, device) => new EwaldPlan(spec, device);
 
@@ -30,15 +50,15 @@ class EwaldPlan implements SumPlan {
   /** The latest first. Two, so that sums that each need a second try plan nothing either. */
   private machines: Machine[] = [];
   private readonly schemes = new Map<number, Scheme>();
-  private readonly widest: number;
+  readonly precision: typeof PRECISIONS.double;
 
   constructor(
     readonly spec: SumSpec,
     private readonly device: Backend,
   ) {
     const probe = device.workspace();
-    const { floor, band } = probe.epsilon > 1e-10 ? PRECISIONS.single : PRECISIONS.double;
-    this.widest = band;
+    this.precision = probe.epsilon > 1e-10 ? PRECISIONS.single : PRECISIONS.double;
+    const { floor } = this.precision;
     probe.dispose();
     if (spec.tolerance < floor)
       throw new GreenfieldError(
@@ -49,29 +69,37 @@ class EwaldPlan implements SumPlan {
   }
 
   async evaluate(input: SumInput): Promise<SumOutcome> {
+    const { group, unit } = inOwnUnit(wholeGroup(this.spec, input));
+    const outcome = await this.converge(group, input.excluded);
+    for (const values of unit === 1 ? [] : [outcome.potential, outcome.gradient])
+      for (let m = 0; m < values.length; m++) values[m] *= unit;
+    return outcome;
+  }
+
+  private async converge(group: Group, excluded: Int32Array | undefined): Promise<SumOutcome> {
     const { spec } = this;
-    const group = wholeGroup(spec, input);
+    const count = group.charges.length;
     // A result that turns out small beside the error, as far from its sources, takes a second sum.
-    for (let wanted = bandwidthFor(spec); ;) {
-      const c = Math.min(this.widest, wanted);
+    for (let wanted = bandwidthFor(spec, count); ;) {
+      const c = Math.min(this.precision.band, wanted);
       const scheme = this.schemes.get(c) ?? new Scheme(spec.dimension, c);
       this.schemes.set(c, scheme);
-      const sum = new Summation(this, scheme, group, input.excluded);
+      const sum = new Summation(this, scheme, group, excluded);
       const outcome = await sum.run().finally(() => sum.settle());
-      const error = sum.estimate.relativeTo(spec, group, [outcome.potential, outcome.gradient]);
-
-      if (!(error > spec.tolerance)) return outcome;
-      if (c === this.widest) return { ...outcome, warnings: this.atFloor(error) };
-      wanted = bandwidthFor(spec, { c, error });
+      const results = [outcome.potential, outcome.gradient];
+      const { error, roundOff } = sum.estimate.relativeTo(spec, group, results, this.precision.noise);
+      if (!(error > spec.tolerance) || c === this.precision.band)
+        return { ...outcome, warnings: this.shortfall(error, roundOff) };
+      wanted = bandwidthFor(spec, count, { c, error });
     }
   }
 
-  /** The estimate leans to the safe side, so a small excess is no news. */
-  private atFloor(error: number): string[] {
+  /** The estimate of the error leans to the safe side, so a small excess is no news. That of round-off does not. */
+  private shortfall(error: number, roundOff: number): string[] {
     const { spec, device } = this;
-    if (error < 5 * spec.tolerance) return [];
-    const reach = `the result is so small beside the charges that the ${device.kind} backend reaches only about ${Math.min(error, 1).toExponential(0)} of it`;
-    if (this.widest < PRECISIONS.double.band) throw new GreenfieldError('convergence', reach, 'tolerance');
+    if (!(Math.max(error / 5, roundOff) > spec.tolerance)) return [];
+    const reach = `the result is so small beside the charges or their potential that the ${device.kind} backend reaches only about ${Math.min(Math.max(error, roundOff), 1).toExponential(0)} of it`;
+    if (this.precision === PRECISIONS.single) throw new GreenfieldError('convergence', reach, 'tolerance');
     return [reach];
   }
 
@@ -117,7 +145,7 @@ class Summation {
     private readonly excluded: Int32Array | undefined,
   ) {
     this.spec = plan.spec;
-    this.estimate = new ErrorEstimate(scheme.split.c);
+    this.estimate = new ErrorEstimate(scheme);
     this.sums = new Float64Array((group.dimension + 1) * group.rows.length);
     this.coincide = refuseCoincident(excluded);
   }
@@ -161,23 +189,27 @@ class Summation {
 
   private async addFar(lattice: Lattice, group: Group): Promise<void> {
     const machine = await this.machine();
-    this.expect(machine.far(lattice, group), group);
+    this.expect(machine.far(lattice, group), group, (batch) => this.estimate.addLeak(batch));
     this.estimate.add(group, lattice.range);
   }
 
   private async addNear(whole: Group, outer: number, level: number): Promise<void> {
     const { spec, scheme } = this;
     this.levels = Math.max(this.levels, level);
-    for (const { group, crowded } of new Census(whole, scheme, outer).divide()) {
+    const census = new Census(whole, scheme, outer, outer * 2 ** (-this.binadesFor(1) / 2));
+    for (const { group, crowded } of census.divide()) {
       if (group.charges.length === 0) continue;
       const sources = boundsOf(group.dimension, group.positions);
+      const extent = Math.max(...sources.map(([low, high]) => high - low));
+      if (extent < SPECK.share * outer && (await this.addSpeck(group, outer, level))) continue;
+      const binades = this.binadesFor(extent / outer);
       const periods = crowded
         ? tilePeriods(sources, boundsOf(group.dimension, targetsOf(group)), outer)
         : undefined;
       const inner =
-        periods && innerRange(group, scheme, outer, periods, (i, j) => this.coincide(group, i, j));
+        periods && innerRange(group, scheme, outer, periods, binades, (i, j) => this.coincide(group, i, j));
       if (!periods || !inner) {
-        await this.addPairs(group, outer, Math.max(...sources.map(([low, high]) => high - low)));
+        await this.addPairs(group, outer, binades);
         continue;
       }
       this.grids++;
@@ -186,15 +218,34 @@ class Summation {
     }
   }
 
-  private async addPairs(group: Group, range: number, extent: number): Promise<void> {
-    const { kappa, dimension, tolerance } = this.spec;
+  /** Positions that span some ranges are good to 1e-16 of that. Pairs so close that it would show go to the host. */
+  private binadesFor(span: number): number {
+    const resolved = (1e-15 * Math.max(span, 1)) / this.spec.tolerance;
+    return Math.max(8, Math.min(this.plan.precision.binades, 4 * Math.floor(-Math.log2(resolved) / 2)));
+  }
+
+  /** The near part as the whole kernel, summed as in open space at the group's own scale, less the far part. */
+  private async addSpeck(group: Group, outer: number, level: number): Promise<boolean> {
+    const { spec, scheme } = this;
+    const diameter = diameterOf(group);
+    if (diameter > SPECK.share * outer || group.rows.length * group.charges.length < SPECK.pairs)
+      return false;
+    // Sources at one point must meet as pairs, to be refused.
+    if (diameter === 0 && !group.targets) return false;
+    const bounds = boundsOf(group.dimension, group.positions);
+    this.grids++;
+    await this.addFar(negated(freeLattice(spec, scheme, bounds, SPECK.share * outer, outer)), group);
+    if (diameter === 0) return true;
+    const lattice = openLattice(spec, scheme, group);
+    this.grids++;
+    await this.addFar(lattice, group);
+    await this.addNear(group, lattice.range, level + 1);
+    return true;
+  }
+
+  private async addPairs(group: Group, range: number, binades: number): Promise<void> {
+    const { kappa, dimension } = this.spec;
     const machine = await this.machine();
-    // Rescaled positions are good to 1e-16 of the extent. Pairs so close that this would show go to the host.
-    const resolved = (1e-15 * Math.max(extent / range, 1)) / tolerance;
-    const binades = Math.max(
-      8,
-      Math.min(machine.epsilon > 1e-10 ? 20 : 32, 4 * Math.floor(-Math.log2(resolved) / 2)),
-    );
     const kernel = this.scheme.split.near(Math.sqrt(kappa) * range);
     // The free-space logarithm is in the user's units, and the table's in those of the range.
     const offset = dimension === 2 && kappa === 0 ? Math.log(range) / (2 * Math.PI) : 0;

@@ -32,6 +32,12 @@ export function boundsOf(dimension: number, ...sets: Float64Array[]): Bounds {
   });
 }
 
+/** The diagonal of the box round all sources and targets. */
+export function diameterOf({ dimension, positions, targets }: Group): number {
+  const bounds = boundsOf(dimension, positions, ...(targets ? [targets] : []));
+  return Math.hypot(...bounds.map(([low, high]) => high - low));
+}
+
 /** out <- (points - origin) / units, axis by axis. */
 export function rescale(
   points: Float64Array,
@@ -77,7 +83,10 @@ export function wholeGroup(
       for (let m = axis; m < points.length; m += dimension) {
         if (points[m] >= low && points[m] < high) continue;
         if (wrapped === points) wrapped = points.slice();
-        const x = points[m] - (high - low) * Math.floor((points[m] - low) / (high - low));
+        // A remainder is exact, however many periods it drops.
+        const near =
+          Math.abs(points[m]) > Math.abs(low) + Math.abs(high) ? points[m] % (high - low) : points[m];
+        const x = near - (high - low) * Math.floor((near - low) / (high - low));
         wrapped[m] = x >= low && x < high ? x : low;
       }
     }
@@ -94,6 +103,18 @@ export function wholeGroup(
     rows,
     targets: targets && wrap(targets),
   };
+}
+
+/** Very large or small strengths are divided by a power of 2, so that f32 holds them and f64 their squares. */
+export function inOwnUnit(group: Group): { group: Group; unit: number } {
+  const { charges, dipoles } = group;
+  const largest = (values: Float64Array): number => Math.max(...boundsOf(1, values)[0].map(Math.abs));
+  const strength = Math.max(largest(charges), dipoles ? largest(dipoles) / (diameterOf(group) || 1) : 0);
+  const exponent = Math.floor(Math.log2(strength));
+  if (Math.abs(exponent) < 16 || !Number.isFinite(exponent)) return { group, unit: 1 };
+  const unit = 2 ** exponent;
+  const divide = (values: Float64Array): Float64Array => values.map((value) => value / unit);
+  return { group: { ...group, charges: divide(charges), dipoles: dipoles && divide(dipoles) }, unit };
 }
 
 function gather<T extends Float64Array | Int32Array>(from: T, chosen: ArrayLike<number>, width: number): T {

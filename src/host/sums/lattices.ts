@@ -1,5 +1,6 @@
 // The grid of each level, and the part of the kernel that it carries.
 import type { Axis } from '../../kernels/box.js';
+import { GreenfieldError } from '../../kernels/errors.js';
 import { truncatedSymbol } from './green.js';
 import { boundsOf, targetsOf, type Bounds, type Group } from './group.js';
 import { ballVolume, type Scheme } from './scheme.js';
@@ -8,16 +9,20 @@ import type { SumSpec } from './spec.js';
 export interface Lattice {
   readonly axes: readonly Axis[];
   readonly origin: readonly number[];
-  readonly spacing: readonly number[];
+  /** The cells' sizes, in ranges. */
+  readonly steps: readonly number[];
   /** What is left of the kernel after this level ends here. */
   readonly range: number;
-  /** The symbol at |k|. Lattices with equal axes and `key` have equal symbols, in units of their cells. */
+  /** The symbol at |k|, with the range as unit. Lattices with equal axes and `key` agree in it to the bit. */
   readonly symbol: (k: number) => number;
   readonly key: string;
 }
 
 /** No single grid has more nodes than this, if more levels or more pairs can stand in. */
 export const MOST_NODES = 6e6;
+
+/** The most nodes, and the most images, that a box may need on account of its shape alone. */
+const MOST_FOR_SHAPE = 2e7;
 
 export const product = (factors: readonly number[]): number =>
   factors.reduce((all, factor) => all * factor, 1);
@@ -51,21 +56,29 @@ export function boxLattice({ box, walls, kappa, dimension }: SumSpec, scheme: Sc
       ...cellsAt(range).map((cells, a) => Math.min(range, (scheme.cellsPerRange * lengths[a]) / cells)),
     );
 
+  const imagesAt = (range: number): number =>
+    sources * product(lengths.map((length) => 1 + (2 * range) / length));
+
   const spacing = (product(lengths) / sources) ** (1 / dimension);
   const range = cheapest(ladder(64 * spacing, 8, 42).map(tighten), (range) => {
     const nodes = product(cellsAt(range));
-    const images = sources * product(lengths.map((length) => 1 + (2 * range) / length));
     const grid = nodes * costs.node * Math.max(1, nodes / MOST_NODES) ** 6;
-    return grid + targets * neighbours(range) * costs.neighbour + images * costs.copy;
+    return grid + targets * neighbours(range) * costs.neighbour + imagesAt(range) * costs.copy;
   });
   const cells = cellsAt(range);
+  if (!(Math.max(product(cells), imagesAt(range)) < MOST_FOR_SHAPE + 8 * sources))
+    throw new GreenfieldError(
+      'input',
+      `sides of ${lengths.join(', ')} are too unequal: the sum would need ${product(cells).toExponential(0)} nodes and ${imagesAt(range).toExponential(0)} images of the charges`,
+      'box',
+    );
   return {
     axes: ends(cells, walls === 'periodic' ? 'periodic' : 'dirichlet'),
     origin: box.map(([low]) => low),
-    spacing: lengths.map((length, a) => length / cells[a]),
+    steps: lengths.map((length, a) => length / cells[a] / range),
     range,
     // The mean is left to `meanSymbol`: it can be far too large for f32.
-    symbol: (k) => (k ? split.farShare(range, Math.hypot(k, mu)) / (k * k + kappa) : 0),
+    symbol: (k) => (k ? split.farShare(1, Math.hypot(k, mu * range)) / (k * k + (mu * range) ** 2) : 0),
     key: `box ${range}`,
   };
 }
@@ -79,15 +92,14 @@ export function meanSymbol({ kappa }: SumSpec, { split }: Scheme, range: number)
  * The far part in open space. A kernel that is cut off past all the points has no images within reach,
  * on a grid some three times as wide as they are. That is dear, so many points make this level coarse.
  */
-export function openLattice({ kappa, dimension }: SumSpec, scheme: Scheme, group: Group): Lattice {
-  const { costs, split } = scheme;
-  const mu = Math.sqrt(kappa);
+export function openLattice(spec: SumSpec, scheme: Scheme, group: Group): Lattice {
+  const { dimension, kappa } = spec;
+  const { costs } = scheme;
   const bounds = boundsOf(dimension, group.positions, targetsOf(group));
   const extents = bounds.map(([low, high]) => high - low);
   // Rounded up, so that points that move a little keep their grid.
-  const diameter = 2 ** (Math.ceil(4 * Math.log2(Math.hypot(...extents) || 1 / (mu || 1))) / 4);
-  const cellsAt = (range: number): number[] =>
-    extents.map((extent) => scheme.cellsFor(extent + diameter + 2 * range, range));
+  const diameter = 2 ** (Math.ceil(4 * Math.log2(Math.hypot(...extents) || 1 / Math.sqrt(kappa || 1))) / 4);
+  const cellsAt = (range: number): number[] => freeCells(scheme, bounds, diameter, range);
 
   const [sources, targets] = [group.charges.length, group.rows.length];
   const range = cheapest(ladder(diameter, 4, 40), (range) => {
@@ -103,12 +115,33 @@ export function openLattice({ kappa, dimension }: SumSpec, scheme: Scheme, group
       targets * (costs.interpolate + 2 * Math.sqrt(padding) * scheme.neighbours * costs.neighbour);
     return nodes > MOST_NODES ? Infinity : nodes * costs.node + Math.min(pairs, level + costs.grid);
   });
+  return freeLattice(spec, scheme, bounds, diameter, range);
+}
+
+function freeCells(scheme: Scheme, bounds: Bounds, diameter: number, range: number): number[] {
+  return bounds.map(([low, high]) => scheme.cellsFor(high - low + diameter + 2 * range, range));
+}
+
+/** The far part in open space for a given range, among points that are at most `diameter` apart. */
+export function freeLattice(
+  { kappa, dimension }: SumSpec,
+  scheme: Scheme,
+  bounds: Bounds,
+  diameter: number,
+  range: number,
+): Lattice {
+  const mu = Math.sqrt(kappa);
+  // The logarithm depends on the unit of length, so this stays in the user's.
   const truncated = truncatedSymbol(dimension, mu, diameter + range);
   return {
-    ...periodicGrid(scheme, bounds, cellsAt(range), range),
-    symbol: (k) => split.farShare(range, Math.hypot(k, mu)) * truncated(k),
+    ...periodicGrid(scheme, bounds, freeCells(scheme, bounds, diameter, range), range),
+    symbol: (k) => (scheme.split.farShare(1, Math.hypot(k, mu * range)) * truncated(k / range)) / range ** 2,
     key: `open ${range} ${diameter}`,
   };
+}
+
+export function negated(lattice: Lattice): Lattice {
+  return { ...lattice, symbol: (k) => -lattice.symbol(k), key: `minus ${lattice.key}` };
 }
 
 /** By axis, a period that keeps every source's images out of a range of the targets. */
@@ -127,14 +160,17 @@ export function tileLattice(
 ): Lattice {
   const { split } = scheme;
   const cells = periods.map((period) => scheme.cellsFor(period, range));
+  // Ranges fall by half octaves. Without its round-off, the ratio lets levels share their grids.
+  const ratio = 2 ** (Math.round(2 * Math.log2(outer / range)) / 2);
+  const screening = kappa * range * range;
   return {
     ...periodicGrid(scheme, sources, cells, range),
     symbol(k) {
-      const w = Math.sqrt(k * k + kappa);
-      if (outer * w < split.c) return split.nearSymbol(outer, w) - split.nearSymbol(range, w);
-      return split.farShare(range, w) / (w * w);
+      const w = Math.sqrt(k * k + screening);
+      if (ratio * w < split.c) return split.nearSymbol(ratio, w) - split.nearSymbol(1, w);
+      return split.farShare(1, w) / (w * w);
     },
-    key: `tile ${(outer / range).toPrecision(12)} ${(kappa * range * range).toPrecision(14)}`,
+    key: `tile ${ratio} ${screening}`,
   };
 }
 
@@ -144,6 +180,6 @@ function periodicGrid(
   cells: readonly number[],
   range: number,
 ): Omit<Lattice, 'symbol' | 'key'> {
-  const spacing = cells.map(() => range / scheme.cellsPerRange);
-  return { axes: ends(cells, 'periodic'), origin: bounds.map(([low]) => low), spacing, range };
+  const steps = cells.map(() => 1 / scheme.cellsPerRange);
+  return { axes: ends(cells, 'periodic'), origin: bounds.map(([low]) => low), steps, range };
 }

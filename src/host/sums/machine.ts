@@ -41,10 +41,6 @@ export class Machine {
     this.scratch = [0, 1, 2].map(() => new Float64Array(dimension * capacity));
   }
 
-  get epsilon(): number {
-    return this.workspace.epsilon;
-  }
-
   /** Whether its grids take so much room that a new machine should start afresh. */
   get full(): boolean {
     return this.nodes > 2 * MOST_NODES;
@@ -53,7 +49,12 @@ export class Machine {
   /** The lattice's part of the kernel, summed over a group. */
   async far(lattice: Lattice, group: Group): Promise<Batch> {
     const { transfer, scratch } = this;
-    const { axes, origin, spacing } = lattice;
+    const { axes, origin, steps, range } = lattice;
+    const spacing = steps.map((step) => step * range);
+    // Across an axis too short for any wave in the band, the field is constant, and a slope is only noise.
+    const slopeUnits = axes.map((axis, a) =>
+      frequency(axis, 1) < this.scheme.split.c * steps[a] ? spacing[a] : Infinity,
+    );
     const { dimension, positions, charges, dipoles, rows } = group;
     const { field, convolve } = this.gridOf(lattice);
     const place = (points: Float64Array): void => {
@@ -70,7 +71,7 @@ export class Machine {
         rescale(
           dipoles,
           origin.map(() => 0),
-          spacing,
+          slopeUnits,
           scratch[1],
         ),
       field,
@@ -80,7 +81,7 @@ export class Machine {
     const sums = new Float64Array((dimension + 1) * rows.length);
     await transfer.interpolate(field, sums);
     const unit = spacing[0] ** (2 - dimension);
-    return { sums, width: dimension + 1, units: [unit, ...spacing.map((h) => unit / h)] };
+    return { sums, width: dimension + 1, units: [unit, ...slopeUnits.map((h) => unit / h)] };
   }
 
   /** A table's kernel, stretched to a range, summed over a group. The last of each row counts close sources. */
@@ -141,23 +142,23 @@ export class Machine {
   }
 
   /** The symbol over the window's transform, which is applied once in spreading and once in interpolation. */
-  private factorsOf({ axes, spacing, range, symbol }: Lattice): Float64Array {
+  private factorsOf({ axes, steps, symbol }: Lattice): Float64Array {
     const { window, split, dimension } = this.scheme;
-    const band = (split.c / range) ** 2;
+    const band = split.c ** 2;
     const [x, y, z = { squares: [0], gains: [1], twin: [0] }] = axes.map((axis, a) => {
       // A periodic axis's upper modes are its lower ones, run backwards.
       const twin = Array.from({ length: axis.cells + 1 }, (_, k) =>
         axis.lower === 'periodic' ? Math.min(k, axis.cells - k) : k,
       );
       const phases = twin.map((k) => frequency(axis, k));
-      const squares = phases.map((phase) => (phase / spacing[a]) ** 2);
+      const squares = phases.map((phase) => (phase / steps[a]) ** 2);
       return {
         twin,
         squares,
         gains: phases.map((phase, k) => (squares[k] < band ? window.transform(phase) ** -2 : 0)),
       };
     });
-    const scale = spacing[0] ** (dimension - 2) / product(spacing);
+    const scale = steps[0] ** (dimension - 2) / product(steps);
     const [nx, ny] = [x.twin.length, y.twin.length];
     const factors = new Float64Array(nx * ny * z.twin.length);
     for (let k = 0, row = 0; k < z.twin.length; k++)

@@ -16,6 +16,7 @@ export class Scheme {
     spread: number;
     interpolate: number;
     neighbour: number;
+    close: number;
     copy: number;
     grid: number;
   };
@@ -37,6 +38,7 @@ export class Scheme {
       spread: 120 + 0.5 * touched,
       interpolate: 150 + 0.7 * touched,
       neighbour: 3 + 0.15 * c,
+      close: 500,
       copy: 100,
       grid: 3e5,
     };

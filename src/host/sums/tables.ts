@@ -7,6 +7,8 @@ import { Prolate } from './prolate.js';
 export interface ProlateWindow extends Window {
   /** The window's transform, 1 at 0, for frequencies up to 2 c / width radians a cell. */
   transform(frequency: number): number;
+  /** The weights do not quite sum to a constant: the root mean square of that sum's slope. */
+  readonly leak: number;
 }
 
 /**
@@ -27,11 +29,16 @@ export function prolateWindow(width: number, c: number): ProlateWindow {
     return table;
   };
   const slope = prolate.shape.derivative();
+  const slopes = tabulate((x) => -slope.at(x) / half ** 2);
+  const leaks = Array.from({ length: 16 }, (_, m) =>
+    slopes.reduce((sum, entry, at) => sum + entry * ((m + 0.5) / 8 - 1) ** Math.floor(at / width), 0),
+  );
   return {
     width,
     degree,
     values: tabulate((x) => prolate.shape.at(x) / half),
-    slopes: tabulate((x) => -slope.at(x) / half ** 2),
+    slopes,
+    leak: Math.hypot(...leaks) / Math.sqrt(leaks.length),
     transform: (frequency) => prolate.transform(frequency * half),
   };
 }

@@ -11,6 +11,10 @@ interface Block {
   readonly high: number[];
 }
 
+/** A cell with this many sources has this many of its pairs looked at. */
+const FULL_CELL = 150;
+const SAMPLED_PAIRS = 8;
+
 /** The points of a group, counted in cells as wide as the range. */
 export class Census {
   private readonly counts = [1, 1, 1];
@@ -26,6 +30,7 @@ export class Census {
     private readonly group: Group,
     private readonly scheme: Scheme,
     range: number,
+    closest: number,
   ) {
     const { dimension, positions, targets, rows } = group;
     const bounds = boundsOf(dimension, positions, ...(targets ? [targets] : []));
@@ -50,6 +55,35 @@ export class Census {
     this.targets = tally(this.cellOfTarget);
     // About a third of the pairs between cells that share a face are in range.
     this.crowding = this.blur(this.sources, 0.33);
+    this.weighClosePairs(closest);
+  }
+
+  /** Pairs too close for the kernels are dear, so a full cell that has many counts as more crowded. */
+  private weighClosePairs(closest: number): void {
+    const { dimension, positions } = this.group;
+    const { costs } = this.scheme;
+    for (let cell = 0; cell < this.sources.length; cell++) {
+      const count = this.sources[cell];
+      if (count < FULL_CELL || this.targets[cell] === 0) continue;
+      const { starts, order } = this.byCell().sources;
+      const pick = (share: number): number =>
+        dimension * order[starts[cell] + Math.floor((share % 1) * count)];
+      for (let m = 1; m <= SAMPLED_PAIRS; m++) {
+        const [i, j] = [pick(0.618034 * m), pick(0.414214 * m)];
+        let s = 0;
+        for (let a = 0; a < dimension; a++) s += (positions[i + a] - positions[j + a]) ** 2;
+        if (i !== j && s < closest * closest)
+          this.crowding[cell] += (count / SAMPLED_PAIRS) * (costs.close / costs.neighbour);
+      }
+    }
+  }
+
+  private byCell(): NonNullable<Census['sorted']> {
+    const size = this.sources.length;
+    return (this.sorted ??= {
+      sources: groupBy(this.cellOfSource, size),
+      targets: groupBy(this.cellOfTarget, size),
+    });
   }
 
   /** The crowded tiles, each made when it is asked for, and then the targets that are left. */
@@ -164,12 +198,8 @@ export class Census {
 
   /** The targets in some cells, with the sources in others that include them. */
   private extract(targetCells: readonly number[], sourceCells: readonly number[]): Group {
-    const { group, cellOfSource, cellOfTarget } = this;
-    const size = this.sources.length;
-    const sorted = (this.sorted ??= {
-      sources: groupBy(cellOfSource, size),
-      targets: groupBy(cellOfTarget, size),
-    });
+    const { group } = this;
+    const sorted = this.byCell();
     const sources = new Int32Array(sourceCells.reduce((count, cell) => count + this.sources[cell], 0));
     const targets = new Int32Array(targetCells.reduce((count, cell) => count + this.targets[cell], 0));
     let next = 0;
@@ -201,13 +231,14 @@ const RUNGS = 32;
 
 /**
  * The range that a tile's grid should leave, for its periods; or undefined if plain pairs are cheaper
- * after all. `coincide` hears of sampled sources that lie on a target.
+ * after all. Pairs below the table's `binades` are dear. `coincide` hears of sampled sources that lie on a target.
  */
 export function innerRange(
   group: Group,
   scheme: Scheme,
   outer: number,
   periods: readonly number[],
+  binades: number,
   coincide: (target: number, source: number) => void,
 ): number | undefined {
   const { costs, neighbours } = scheme;
@@ -226,7 +257,8 @@ export function innerRange(
   };
   const ranges = ladder(outer, 2, 16);
   const cost = (rung: number): number => {
-    if (rung === 0) return targets * within[0] * costs.neighbour;
+    if (rung === 0)
+      return targets * (within[0] * costs.neighbour + within[Math.min(binades, RUNGS - 1)] * costs.close);
     const nodes = product(periods.map((period) => scheme.cellsFor(period, ranges[rung])));
     const transfers = sources * costs.spread + targets * costs.interpolate;
     return nodes > MOST_NODES && rung > 1
@@ -237,7 +269,7 @@ export function innerRange(
   return rung > 0 ? ranges[rung] : undefined;
 }
 
-/** Entry j is about how many sources a target has within range / 2^(j / 2), not counting those on it. */
+/** Entry j is about how many sources a target has within range / 2^(j / 2), where those on it count only for separate targets. */
 function sampleNeighbours(
   group: Group,
   range: number,
@@ -258,7 +290,8 @@ function sampleNeighbours(
       for (let a = 0; a < dimension; a++)
         s += ((places[dimension * i + a] - positions[dimension * j + a]) / range) ** 2;
       if (s === 0) coincide(i, j);
-      else if (s < 1) within[Math.min(RUNGS - 1, Math.clz32(s * 2 ** 32))] += sources / (rows * columns);
+      if (s < 1 && (s > 0 || group.targets))
+        within[Math.min(RUNGS - 1, Math.clz32(s * 2 ** 32))] += sources / (rows * columns);
     }
   }
   for (let rung = RUNGS - 2; rung >= 0; rung--) within[rung] += within[rung + 1];
