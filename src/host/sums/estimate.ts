@@ -86,15 +86,15 @@ export class ErrorEstimate {
   }
 
   /**
-   * The larger of the two relative errors; and the gradient's from a relative `noise` in the grids' values,
-   * which no bandwidth cures.
+   * The larger of the two relative errors, with the leak and without; and the gradient's from a
+   * relative `noise` in the grids' values, which no bandwidth cures.
    */
   relativeTo(
     spec: SumSpec,
     group: Group,
     results: readonly Float64Array[],
     noise: number,
-  ): { error: number; roundOff: number } {
+  ): { error: number; ripple: number; roundOff: number } {
     const { split, window } = this.scheme;
     const terms = termSizes(spec, group);
     const sizes = results.map((result, q) => Math.max(Math.sqrt(squareNorm(result)), CANCELLING * terms[q]));
@@ -106,7 +106,9 @@ export class ErrorEstimate {
     const leak = LEAK[spec.dimension] * window.leak * height;
     return {
       error: Math.max(share(potential, 0), share(Math.hypot(gradient, leak), 1)),
-      roundOff: share(noise * height, 1),
+      ripple: Math.max(share(potential, 0), share(gradient, 1)),
+      // No margin is wanted here, so a result that cancels is judged by its terms in full.
+      roundOff: (noise * height) / Math.max(sizes[1], terms[1]),
     };
   }
 }

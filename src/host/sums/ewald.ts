@@ -87,9 +87,10 @@ class EwaldPlan implements SumPlan {
       const sum = new Summation(this, scheme, group, excluded);
       const outcome = await sum.run().finally(() => sum.settle());
       const results = [outcome.potential, outcome.gradient];
-      const { error, roundOff } = sum.estimate.relativeTo(spec, group, results, this.precision.noise);
+      const { error, ripple, roundOff } = sum.estimate.relativeTo(spec, group, results, this.precision.noise);
+      // At the widest band the leak is below round-off.
       if (!(error > spec.tolerance) || c === this.precision.band)
-        return { ...outcome, warnings: this.shortfall(error, roundOff) };
+        return { ...outcome, warnings: this.shortfall(ripple, roundOff) };
       wanted = bandwidthFor(spec, count, { c, error });
     }
   }
