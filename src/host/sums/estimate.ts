@@ -99,6 +99,8 @@ export class ErrorEstimate {
     const terms = termSizes(spec, group);
     const sizes = results.map((result, q) => Math.max(Math.sqrt(squareNorm(result)), CANCELLING * terms[q]));
     const share = (error: number, q: number): number => error && error / sizes[q];
+    // These two can refuse a sum, so a result that cancels is judged by its terms in full.
+    const inFull = (error: number, q: number): number => error && error / Math.max(sizes[q], terms[q]);
     const [potential, gradient] = this.squares.map(
       (square) => RIPPLE[spec.dimension] * Math.exp(-gainOf(split.c)) * Math.sqrt(square),
     );
@@ -106,9 +108,8 @@ export class ErrorEstimate {
     const leak = LEAK[spec.dimension] * window.leak * height;
     return {
       error: Math.max(share(potential, 0), share(Math.hypot(gradient, leak), 1)),
-      ripple: Math.max(share(potential, 0), share(gradient, 1)),
-      // No margin is wanted here, so a result that cancels is judged by its terms in full.
-      roundOff: (noise * height) / Math.max(sizes[1], terms[1]),
+      ripple: Math.max(inFull(potential, 0), inFull(gradient, 1)),
+      roundOff: inFull(noise * height, 1),
     };
   }
 }
