@@ -135,6 +135,8 @@ class Summation {
   private readonly coincide: Coincide;
   /** What has been asked of the backend, and how to add each answer. */
   private pending: { batch: Promise<Batch>; group: Group; complete?: (batch: Batch) => void }[] = [];
+  /** Near parts that are still to do. Recursion would hold a cluster's points once for every level. */
+  private readonly unsummed: [group: Group, range: number, level: number][] = [];
   private points = 0;
   private levels = 1;
   private grids = 1;
@@ -158,7 +160,8 @@ class Summation {
     const surrounded = withImages(spec, group, lattice.range);
     this.points = Math.max(surrounded.charges.length, rows.length);
     await this.addFar(lattice, group);
-    await this.addNear(surrounded, lattice.range, 1);
+    this.unsummed.push([surrounded, lattice.range, 1]);
+    while (this.unsummed.length > 0) await this.addNear(...this.unsummed.pop()!);
     await this.collect();
     if (excluded && !group.targets) subtractExcluded(spec, group, excluded, sums);
 
@@ -215,7 +218,7 @@ class Summation {
       }
       this.grids++;
       await this.addFar(tileLattice(spec, scheme, sources, periods, outer, inner), group);
-      await this.addNear(group, inner, level + 1);
+      this.unsummed.push([group, inner, level + 1]);
     }
   }
 
@@ -240,7 +243,7 @@ class Summation {
     const lattice = openLattice(spec, scheme, group);
     this.grids++;
     await this.addFar(lattice, group);
-    await this.addNear(group, lattice.range, level + 1);
+    this.unsummed.push([group, lattice.range, level + 1]);
     return true;
   }
 
