@@ -2,6 +2,7 @@
 // a near part of short range. Where that range is still crowded, the near part is split in turn.
 import type { Backend } from '../../kernels/backend.js';
 import { GreenfieldError } from '../../kernels/errors.js';
+import { product } from '../counts.js';
 import { addCloseTerms, refuseCoincident, subtractExcluded, type Coincide } from './close.js';
 import { bandwidthFor, ErrorEstimate } from './estimate.js';
 import {
@@ -20,7 +21,6 @@ import {
   meanSymbol,
   negated,
   openLattice,
-  product,
   tileLattice,
   tilePeriods,
   type Lattice,

@@ -1,6 +1,7 @@
 // The grid of each level, and the part of the kernel that it carries.
 import type { Axis } from '../../kernels/box.js';
 import { GreenfieldError } from '../../kernels/errors.js';
+import { product } from '../counts.js';
 import { truncatedSymbol } from './green.js';
 import { boundsOf, targetsOf, type Bounds, type Group } from './group.js';
 import { ballVolume, type Scheme } from './scheme.js';
@@ -23,9 +24,6 @@ export const MOST_NODES = 6e6;
 
 /** The most nodes, and the most images, that a box may need on account of its shape alone. */
 const MOST_FOR_SHAPE = 2e7;
-
-export const product = (factors: readonly number[]): number =>
-  factors.reduce((all, factor) => all * factor, 1);
 
 const ends = (cells: readonly number[], end: Axis['lower']): Axis[] =>
   cells.map((count) => ({ cells: count, lower: end, upper: end }));

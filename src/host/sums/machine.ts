@@ -5,8 +5,9 @@ import { meshTransfer, multiply, type MeshTransfer } from '../../kernels/mesh.js
 import { frequency } from '../../kernels/modes.js';
 import { pairSum, type PairSum, type RadialTable } from '../../kernels/pairs.js';
 import { transform } from '../../kernels/transform.js';
+import { product } from '../counts.js';
 import { boundsOf, rescale, targetsOf, type Group } from './group.js';
-import { MOST_NODES, product, type Lattice } from './lattices.js';
+import { MOST_NODES, type Lattice } from './lattices.js';
 import type { Scheme } from './scheme.js';
 
 /** Results for a group's targets: `width` numbers each, of which the first are scaled by `units`. */

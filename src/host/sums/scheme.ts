@@ -1,4 +1,5 @@
 // From the tolerance to the split and the window, and what their steps cost.
+import { smoothAbove } from '../counts.js';
 import { Split } from './split.js';
 import { prolateWindow, type ProlateWindow } from './tables.js';
 
@@ -46,16 +47,8 @@ export class Scheme {
 
   /** The cells to cover a length, rounded up to a count that transforms fast. */
   cellsFor(length: number, range: number): number {
-    for (
-      let cells = Math.max(this.window.width, Math.ceil((length / range) * this.cellsPerRange - 1e-9));
-      ;
-      cells++
-    ) {
-      let rest = cells;
-      for (const prime of [2, 3, 5]) while (rest % prime === 0) rest /= prime;
-      if (rest === 1 && cells % 2 === 0) return cells;
-      if (cells > 1e6) return cells;
-    }
+    const least = Math.max(this.window.width, Math.ceil((length / range) * this.cellsPerRange - 1e-9));
+    return least > 1e6 ? least : 2 * smoothAbove(Math.ceil(least / 2));
   }
 
   /** The neighbours of a point at which near and far work balance, where points fill space. */

@@ -1,8 +1,9 @@
 // Where the near field is crowded, it is split again. Each tile of targets gets a finer grid of its
 // own, with the sources in range of it, so no two tiles need to know of each other.
 import { groupBy } from '../geometry/neighbours.js';
+import { product } from '../counts.js';
 import { boundsOf, select, targetsOf, type Group } from './group.js';
-import { cheapest, ladder, MOST_NODES, product } from './lattices.js';
+import { cheapest, ladder, MOST_NODES } from './lattices.js';
 import type { Scheme } from './scheme.js';
 
 /** The cells from `low` to `high` along each of three axes, both included. */

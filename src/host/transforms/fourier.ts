@@ -5,8 +5,9 @@ import { GreenfieldError } from '../../kernels/errors.js';
 import { meshTransfer, type MeshTransfer } from '../../kernels/mesh.js';
 import { expected, isList, readObject } from '../problem/check.js';
 import type { ProlateWindow } from '../sums/tables.js';
+import { product } from '../counts.js';
 import { cheapestSampling, countAbove, gain, hartley, leakage, nodeCount, periodicAxes } from './mesh.js';
-import { pointCost, product, windowFor, type Sampling } from './mesh.js';
+import { pointCost, windowFor, type Sampling } from './mesh.js';
 import { normalise, readNumbers, run, type TransformOptions, type TransformResult } from './run.js';
 import { Spectrum } from './spectrum.js';
 

@@ -3,6 +3,7 @@ import { sequence, type Step, type Vector, type Workspace } from '../../kernels/
 import type { Axis } from '../../kernels/box.js';
 import { transform } from '../../kernels/transform.js';
 import { prolateWindow, type ProlateWindow } from '../sums/tables.js';
+import { product } from '../counts.js';
 
 /** A window of `width` cells, for frequencies up to `band` radians a cell. */
 export interface Sampling {
@@ -56,10 +57,6 @@ export function countAbove(n: number, odds: readonly number[]): number {
 
 export function periodicAxes(cells: readonly number[]): Axis[] {
   return cells.map((count) => ({ cells: count, lower: 'periodic', upper: 'periodic' }));
-}
-
-export function product(counts: readonly number[]): number {
-  return counts.reduce((all, count) => all * count, 1);
 }
 
 export function nodeCount(cells: readonly number[]): number {

@@ -2,6 +2,7 @@
 import type { Backend, Workspace } from '../../kernels/backend.js';
 import { GreenfieldError } from '../../kernels/errors.js';
 import { createBackends, ENGINE_OPTIONS, type Backends, type Engine, type EngineOptions } from '../engine.js';
+import { maxNorm } from '../linear/norms.js';
 import { checkOptions } from '../options.js';
 import { describe, expected, isList, refuse } from '../problem/check.js';
 import { readTolerance } from '../problem/settings.js';
@@ -41,8 +42,7 @@ export function readNumbers(value: unknown, path: string, group = 1): Float64Arr
 
 /** Divides by the largest size and returns it, so that any data fit the range of f32. */
 export function normalise(values: Float64Array): number {
-  let largest = 0;
-  for (let i = 0; i < values.length; i++) largest = Math.max(largest, Math.abs(values[i]));
+  const largest = maxNorm(values);
   if (largest > 0) for (let i = 0; i < values.length; i++) values[i] /= largest;
   return largest;
 }

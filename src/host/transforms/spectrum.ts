@@ -3,7 +3,8 @@
 //     exp(i s t) = a cas(t) + conj(a) cas(-t),   a = (1 + i s) / 2,
 //
 // so along each axis mode k mixes with mode -k alone. The matrix is symmetric, and serves both ways.
-import { nodeCount, product } from './mesh.js';
+import { product } from '../counts.js';
+import { nodeCount } from './mesh.js';
 
 /** Complex numbers for the modes from -reach to reach on each axis, x fastest. */
 export class Spectrum {

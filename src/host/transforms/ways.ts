@@ -3,6 +3,7 @@ import { sequence, type Backend, type Step, type Vector, type Workspace } from '
 import { meshTransfer, multiply, type MeshTransfer } from '../../kernels/mesh.js';
 import { pairSum } from '../../kernels/pairs.js';
 import { radialTable, type ProlateWindow } from '../sums/tables.js';
+import { product } from '../counts.js';
 import {
   cheapestSampling,
   countAbove,
@@ -11,7 +12,6 @@ import {
   nodeCount,
   periodicAxes,
   pointCost,
-  product,
   windowFor,
   type Sampling,
 } from './mesh.js';

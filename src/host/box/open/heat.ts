@@ -5,6 +5,7 @@ import { gemm, strided } from '../../../kernels/gemm.js';
 import { eigenvalue } from '../../../kernels/modes.js';
 import { transform } from '../../../kernels/transform.js';
 import type { Box } from '../box.js';
+import { smoothAbove } from '../../counts.js';
 import { reach, SPENT, type Term } from './quadrature.js';
 
 export interface Heat {
@@ -132,11 +133,4 @@ function freeKernel(t: number, mass: number, last: number): Float64Array {
     for (let d = Math.min(last, width); d >= 0; d--) g[d] += amplitude * Math.cos(phase * d);
   }
   return g;
-}
-
-/** The least count from n on that has no prime factor above 5, and so transforms fast. */
-function smoothAbove(n: number): number {
-  let rest = n;
-  for (const prime of [2, 3, 5]) while (rest % prime === 0) rest /= prime;
-  return rest === 1 ? n : smoothAbove(n + 1);
 }
