@@ -5,8 +5,8 @@ import { GreenfieldError } from '../../kernels/errors.js';
 import { meshTransfer, type MeshTransfer } from '../../kernels/mesh.js';
 import { expected, isList, readObject } from '../problem/check.js';
 import type { ProlateWindow } from '../sums/tables.js';
-import { product } from '../counts.js';
-import { cheapestSampling, countAbove, gain, hartley, leakage, nodeCount, periodicAxes } from './mesh.js';
+import { product, smoothAbove } from '../counts.js';
+import { cheapestSampling, gain, hartley, leakage, nodeCount, periodicAxes } from './mesh.js';
 import { pointCost, windowFor, type Sampling } from './mesh.js';
 import { normalise, readNumbers, run, type TransformOptions, type TransformResult } from './run.js';
 import { Spectrum } from './spectrum.js';
@@ -47,8 +47,8 @@ interface Mesh {
   readonly asked: Float64Array;
 }
 
-/** Times a power of 2, these give counts that transform fast and lie close together. */
-const ODD_FACTORS = [1, 3, 5, 9, 15, 25, 27, 45];
+/** The largest odd part of a mesh's side. Such counts transform fast, and still lie close together. */
+const MOST_ODD = 45;
 /** Nanoseconds to transform and copy one node. */
 const NODE_COST = 12;
 /** The round-off of a mode before the window is divided out, in units. */
@@ -160,7 +160,7 @@ function planMesh(workspace: Workspace, backend: Backend, series: Series, tolera
     (s) => dimension * leakage(s) * gain(s) + NOISE * workspace.epsilon * gain(s) ** dimension <= tolerance,
     (s) => count * pointCost(s.width, dimension) + NODE_COST * nodeCount(leastCells(s)),
   );
-  const cells = leastCells(sampling).map((least) => countAbove(least, ODD_FACTORS));
+  const cells = leastCells(sampling).map((least) => smoothAbove(least, MOST_ODD));
   if (nodeCount(cells) > backend.maxLength) {
     const need = `${series.modes.join(' x ')} need a mesh of ${nodeCount(cells)} nodes`;
     const cause = `${need}, but the ${backend.kind} backend holds ${backend.maxLength}`;

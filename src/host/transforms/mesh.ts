@@ -50,11 +50,6 @@ export function pointCost(width: number, dimension: number): number {
   return 60 + 0.6 * width ** dimension;
 }
 
-/** The least count from n on that is one of `odds` times a power of 2. */
-export function countAbove(n: number, odds: readonly number[]): number {
-  return Math.min(...odds.map((odd) => odd * 2 ** Math.max(0, Math.ceil(Math.log2(n / odd)))));
-}
-
 export function periodicAxes(cells: readonly number[]): Axis[] {
   return cells.map((count) => ({ cells: count, lower: 'periodic', upper: 'periodic' }));
 }

@@ -1,11 +1,12 @@
 // What the transforms share: their options, the checks of their arrays, and the choice of backend.
 import type { Backend, Workspace } from '../../kernels/backend.js';
 import { GreenfieldError } from '../../kernels/errors.js';
-import { createBackends, ENGINE_OPTIONS, type Backends, type Engine, type EngineOptions } from '../engine.js';
+import { ENGINE_OPTIONS, type Engine, type EngineOptions } from '../engine.js';
 import { maxNorm } from '../linear/norms.js';
 import { checkOptions } from '../options.js';
 import { describe, expected, isList, refuse } from '../problem/check.js';
 import { readTolerance } from '../problem/settings.js';
+import { Tenancy, withEngine } from '../tenancy.js';
 
 export interface TransformOptions extends EngineOptions {
   /** Without it, the call makes an engine of its own, from `backend`, `threads` and `device`. */
@@ -22,6 +23,13 @@ export interface TransformResult {
 
 /** A transform of checked input. It may leave what it made in `workspace`. */
 type Method = (workspace: Workspace, tolerance: number, backend: Backend) => Promise<Float64Array>;
+
+interface Placement {
+  readonly backend: 'gpu' | 'cpu';
+  readonly device: Backend;
+  readonly workspace: Workspace;
+  dispose(): void;
+}
 
 const DEFAULT_TOLERANCE = { cpu: 1e-6, gpu: 1e-5 };
 const MIN_TOLERANCE = 1e-13;
@@ -56,33 +64,30 @@ export async function run(
   checkOptions(options, ['engine', ...ENGINE_OPTIONS, 'tolerance']);
   const asked = options.tolerance === undefined ? undefined : readTolerance(options.tolerance);
 
-  const attempt = async (backend: Backend): Promise<TransformResult> => {
-    const tolerance = asked ?? DEFAULT_TOLERANCE[backend.kind];
-    const workspace = backend.workspace();
-    try {
-      const least = Math.max(MIN_TOLERANCE, FLOOR * workspace.epsilon);
-      if (tolerance < least) {
-        const cause = `the ${backend.kind} backend can reach ${least.toExponential(0)}, but not ${tolerance}`;
-        throw new GreenfieldError('convergence', cause, 'tolerance');
-      }
-      const values = await method(workspace, tolerance, backend);
-      for (let i = 0; i < values.length; i++) values[i] *= scale;
-      return { values, backend: backend.kind, tolerance };
-    } finally {
-      workspace.dispose();
+  const transform = async ({ backend, device, workspace }: Placement): Promise<TransformResult> => {
+    const tolerance = asked ?? DEFAULT_TOLERANCE[backend];
+    const least = Math.max(MIN_TOLERANCE, FLOOR * workspace.epsilon);
+    if (tolerance < least) {
+      const cause = `the ${backend} backend can reach ${least.toExponential(0)}, but not ${tolerance}`;
+      throw new GreenfieldError('convergence', cause, 'tolerance');
     }
+    const values = await method(workspace, tolerance, device);
+    for (let i = 0; i < values.length; i++) values[i] *= scale;
+    return { values, backend, tolerance };
   };
 
-  const engine = (options.engine as Backends | undefined) ?? (await createBackends(options));
-  if (engine.disposed) throw new GreenfieldError('disposed', 'the engine has been disposed of');
+  const tenancy = await withEngine(
+    options,
+    (engine, owned) => new Tenancy('transform', engine, owned, (gpu) => place(gpu ?? engine.cpu)),
+  );
   try {
-    return await attempt(engine.gpu ?? engine.cpu);
-  } catch (error) {
-    const mendable =
-      error instanceof GreenfieldError && (error.code === 'limit' || error.code === 'convergence');
-    if (!(mendable && engine.gpu && engine.fallsBack)) throw error;
-    return await attempt(engine.cpu);
+    return await tenancy.inTurn(() => tenancy.attempt(transform));
   } finally {
-    if (!options.engine) engine.dispose();
+    tenancy.dispose();
   }
+}
+
+function place(device: Backend): Placement {
+  const workspace = device.workspace();
+  return { backend: device.kind, device, workspace, dispose: () => workspace.dispose() };
 }

@@ -3,10 +3,9 @@ import { sequence, type Backend, type Step, type Vector, type Workspace } from '
 import { meshTransfer, multiply, type MeshTransfer } from '../../kernels/mesh.js';
 import { pairSum } from '../../kernels/pairs.js';
 import { radialTable, type ProlateWindow } from '../sums/tables.js';
-import { product } from '../counts.js';
+import { product, smoothAbove } from '../counts.js';
 import {
   cheapestSampling,
-  countAbove,
   leakage,
   hartley,
   nodeCount,
@@ -32,8 +31,8 @@ const BINADES = 28;
 const MAX_NODES = 2 ** 23;
 /** The points in a cube of one cutoff from which a mesh beats pairs, roughly. */
 const CROWD = 50;
-/** Few, so that many tiles share one mesh. */
-const ODD_FACTORS = [1, 3, 5];
+/** The largest odd part of a mesh's side. It is small, so that many tiles share one mesh. */
+const MOST_ODD = 5;
 /** Tiles whose reads share a round trip. */
 const BATCH = 32;
 
@@ -236,7 +235,7 @@ export function byMesh(
   const spacing = cutoff / cellsPerCutoff(decay, sampling);
   const meshOf = (tile: Tile): number[] =>
     periodsOf(gaussians, tile).map((period) =>
-      countAbove(Math.max(sampling.width, period * cellsPerCutoff(decay, sampling)), ODD_FACTORS),
+      smoothAbove(Math.max(sampling.width, period * cellsPerCutoff(decay, sampling)), MOST_ODD),
     );
   // In cells the Gaussian is exp(-(x / radius)^2).
   const radius = cellsPerCutoff(decay, sampling) / Math.sqrt(decay);
