@@ -1,75 +1,92 @@
 // Table 3.3 of Beams's thesis, and its driven wall: 10,000 charges in the unit cube, on 15^3 elements.
 //
-// The thesis does not define its maximum relative error. We take |error_i| / |potential_i| at each charge,
-// which gives its magnitudes. But the largest of those belongs to whichever charge has a potential nearest
-// zero, and the thesis's draw is unpublished. So the largest is shown with no limit, and the published
-// figure bounds the 99.9th percentile, which is steadier. Relative 2-norm errors are shown too.
-import { planFeP3m, type FeP3mSettings } from '../../src/host/sums/fe-p3m/method.js';
-import type { SumInput, SumSpec } from '../../src/host/sums/spec.js';
-import { createCpuBackend } from '../../src/kernels/cpu/backend.js';
+// The table's "maximum relative error" is read as the largest |error_i| / |potential_i| over all charges.
+// Both clouds have potentials of either sign, so it belongs to whichever charge happens to lie nearest
+// a zero, and swings by decades from draw to draw. The thesis has one unpublished draw, and we take the
+// median of several. The rows that divide by the rms potential are steady, and bound every draw.
+import { maxNorm } from '../../src/host/linear/norms.js';
+import { planSum, type SumOptions, type SumProblem } from '../../src/index.js';
 import { drivenWall, oneCloud, twoClouds, withDrivenWall } from '../../test/sums/fe-p3m-cases.js';
 import { directSum, fieldErrors, sampleRows, unitBox, type Field } from '../../test/sums/references.js';
 import type { Comparison } from './comparison.js';
 
 const source = "Beams, High-order hybrid methods using Green's functions and finite elements";
 const COUNT = 10_000;
+const DRAWS = 11;
 const DEGREES = [1, 2, 3, 4] as const;
-/** A direct sum at every charge takes minutes. It is taken at this many of least potential, and as many others. */
-const ROWS = 100;
+/** Figures are of the same magnitude if they lie within half a decade. */
+const MAGNITUDE = Math.sqrt(10);
+/** The relative errors that each degree keeps to, for scattered charges. */
+const PROMISED = [1e-2, 3e-3, 3e-4, 2e-5];
+/** A direct sum at every charge takes minutes. The reference is `ewald`, checked directly at a few. */
+const REFERENCE = { method: 'ewald', tolerance: 1e-11 } as const;
+const CHECKED_ROWS = 20;
 
 const TABLE = [
-  { walls: 'periodic', input: twoClouds, published: [2.701e-1, 5.507e-2, 5.077e-3, 1.464e-4] },
-  { walls: 'grounded', input: oneCloud, published: [9.579e-2, 1.927e-2, 2.983e-3, 1.917e-4] },
+  { walls: 'periodic', draw: twoClouds, published: [2.701e-1, 5.507e-2, 5.077e-3, 1.464e-4] },
+  { walls: 'grounded', draw: oneCloud, published: [9.579e-2, 1.927e-2, 2.983e-3, 1.917e-4] },
 ] as const;
-/** The relative 2-norm errors that each degree keeps to, for scattered charges. */
-const PROMISED = [1e-2, 3e-3, 3e-4, 2e-5];
+
+type Cloud = ReturnType<typeof oneCloud>;
 
 export async function* compare(): AsyncIterable<Comparison> {
-  for (const { walls, input: draw, published } of TABLE) {
-    const spec = { dimension: 3, box: unitBox(3), walls, kappa: 0, tolerance: 1e-6 };
-    const input = draw(COUNT);
-    const fields: Field[] = [];
-    for (const degree of DEGREES) fields.push(await evaluate(spec, { degree }, input));
+  for (const { walls, draw, published } of TABLE) {
+    const clouds = Array.from({ length: DRAWS }, (_, i) => draw(COUNT, i + 1));
+    const exact = await evaluate(walls, REFERENCE, clouds);
+    const rows = sampleRows(COUNT, CHECKED_ROWS);
+    const direct = directSum({ dimension: 3, box: unitBox(3), walls, kappa: 0 }, clouds[0], rows);
+    yield {
+      source,
+      name: `${walls}, the reference against a direct sum`,
+      limit: REFERENCE.tolerance,
+      ours: fieldErrors(exact[0], direct, rows).potential,
+    };
 
-    const sizes = fields[3].potential.map(Math.abs);
-    const least = [...sizes.keys()].sort((i, j) => sizes[i] - sizes[j]).slice(0, ROWS);
-    const spread = sampleRows(COUNT, ROWS);
-    const rows = [...spread, ...least];
-    const exact = directSum(spec, input, rows);
-    const sample = { potential: exact.potential.slice(0, ROWS), gradient: exact.gradient.slice(0, 3 * ROWS) };
-
-    for (const [k, field] of fields.entries()) {
-      const name = `Table 3.3, ${walls}, degree ${k + 1}`;
-      const errors = new Map(
-        rows.map((i, row) => [i, Math.abs(field.potential[i] / exact.potential[row] - 1)]),
+    for (const [k, degree] of DEGREES.entries()) {
+      const options = { method: 'fe-p3m', degree, elements: 15 } as const;
+      const errors = (await evaluate(walls, options, clouds)).map((field, i) =>
+        largestErrors(field, exact[i]),
       );
-      const falling = [...errors.values()].sort((a, b) => b - a);
-      const row = { source, published: published[k] };
-      yield { ...row, name: `${name}, largest`, limit: Infinity, ours: falling[0] };
-      yield { ...row, name: `${name}, 99.9th percentile`, ours: falling[COUNT / 1000] };
+      const rising = errors.map(({ pointwise }) => pointwise).sort((a, b) => a - b);
+      const [least, most] = [rising[0], rising[DRAWS - 1]].map((error) => error.toExponential(1));
+      const name = `${walls}, degree ${degree}`;
       yield {
         source,
-        name: `${name}, 2-norm`,
-        limit: PROMISED[k],
-        ours: fieldErrors(field, sample, spread).potential,
+        name: `Table 3.3, ${name}, median of ${least} to ${most}`,
+        published: published[k],
+        limit: MAGNITUDE * published[k],
+        ours: rising[DRAWS >> 1],
       };
-    }
-    if (walls === 'periodic') continue;
+      const worst = Math.max(...errors.map(({ overRms }) => overRms));
+      yield { source, name: `${name}, largest error over the rms`, limit: PROMISED[k], ours: worst };
+      if (walls === 'periodic') continue;
 
-    const points = Float64Array.from(spread.flatMap((i) => [...input.positions.subarray(3 * i, 3 * i + 3)]));
-    for (const degree of DEGREES) {
-      const field = await evaluate(spec, { degree, dirichlet: drivenWall }, input);
-      const ours = fieldErrors(field, withDrivenWall(sample, points), spread).potential;
-      yield { source, name: `driven wall, degree ${degree}, 2-norm`, limit: PROMISED[degree - 1], ours };
+      const [driven] = await evaluate({ dirichlet: drivenWall }, options, [clouds[0]]);
+      yield {
+        source,
+        name: `driven wall, degree ${degree}, largest error over the rms`,
+        limit: PROMISED[k],
+        ours: largestErrors(driven, withDrivenWall(exact[0], clouds[0].positions)).overRms,
+      };
     }
   }
 }
 
-async function evaluate(spec: SumSpec, settings: FeP3mSettings, input: SumInput): Promise<Field> {
-  const host = await createCpuBackend();
+/** The largest error of the potential: over the potential at the same charge, and over the rms of all. */
+function largestErrors(field: Field, { potential }: Field): { pointwise: number; overRms: number } {
+  const errors = field.potential.map((value, i) => value - potential[i]);
+  const rms = Math.hypot(...potential) / Math.sqrt(potential.length);
+  return {
+    pointwise: maxNorm(errors.map((error, i) => error / potential[i])),
+    overRms: maxNorm(errors) / rms,
+  };
+}
+
+async function evaluate(walls: SumProblem['walls'], options: SumOptions, clouds: Cloud[]): Promise<Field[]> {
+  const sum = await planSum({ box: unitBox(3), walls }, { ...options, backend: 'cpu' });
   try {
-    return await planFeP3m({ ...settings, elements: 15 })(spec, host, host).evaluate(input);
+    return await Promise.all(clouds.map((cloud) => sum.evaluate(cloud)));
   } finally {
-    host.dispose();
+    sum.dispose();
   }
 }

@@ -111,13 +111,20 @@ describe.each(WALLS)('with %s walls', (walls) => {
     return expectPromise(spec, { degree: 4 }, input);
   });
 
-  test('charges on nodes, faces and corners', async () => {
+  test('charges on a corner, an edge and a face of elements', () => {
+    const input = cloud(30);
+    input.positions.set([0.5, 0.5, 0.5, 0.25, 0.75, 0.1, 0.75, 0.4, 0.9]);
+    return expectPromise(spec, { degree: 4, elements: 8 }, input);
+  });
+
+  test('charges on corners that share lines of the mesh', async () => {
     const input = cloud(30);
     input.positions.set([0, 0, 0, 1, 0.5, 0.25, 0.5, 0.5, 0.5, 0.25, 0.75, 0]);
-    // At the corners of elements the mesh's own error reaches past the near zone, most of all at degree 4.
+    // The mesh's own error runs along its lines, past the near zone. Here each periodic charge on a
+    // corner meets that of its own image, four elements away. Walls cancel three of the four charges.
     const errors = fieldErrors(await sum(spec, { degree: 4, elements: 4 }, input), directSum(spec, input));
-    expect(errors.potential).toBeLessThan(1e-4);
-    expect(errors.gradient).toBeLessThan(3e-3);
+    expect(errors.potential).toBeLessThan(walls === 'periodic' ? 1e-4 : PROMISED[3]);
+    expect(errors.gradient).toBeLessThan(walls === 'periodic' ? 1.5e-3 : PROMISED[3]);
   });
 
   test('no charges, zero charges and no targets', async () => {
