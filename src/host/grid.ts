@@ -31,6 +31,14 @@ export function nodePosition(grid: Grid, node: number): number[] {
   return grid.origin.map((origin, axis) => origin + grid.spacing[axis] * indexAlong(grid, node, axis));
 }
 
+/** The same with three coordinates; z is 0 in 2D. */
+export function position3(grid: Grid, node: number): number[] {
+  const position = [0, 0, 0];
+  for (let axis = 0; axis < grid.dimension; axis++)
+    position[axis] = grid.origin[axis] + grid.spacing[axis] * indexAlong(grid, node, axis);
+  return position;
+}
+
 /** Calls `visit` for each line of nodes along x, with its first node. z is 0 in 2D. */
 export function forEachRow(grid: Grid, visit: (first: number, y: number, z: number) => void): void {
   const [nx, ny, nz = 0] = grid.cells;

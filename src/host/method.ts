@@ -1,5 +1,6 @@
 // What a method of solution gets, and what it gives back.
 import type { HostWorkspace, Workspace } from '../kernels/backend.js';
+import type { SparseData } from '../kernels/products.js';
 import type { SideName, Spec } from './problem/spec.js';
 
 export interface Progress {
@@ -30,6 +31,8 @@ export interface SurfaceSide {
   readonly fluxes: Float64Array;
   /** The integral of `fluxes` over the surface. */
   readonly totalFlux: number;
+  /** Interleaved. Every method but `kfbi` gives them; `sample` has them at any point. */
+  readonly gradients?: Float64Array;
 }
 
 export interface Surface {
@@ -48,19 +51,30 @@ export interface Outcome {
   readonly warnings: string[];
   /** The net source that was removed from data that must balance; otherwise 0. */
   readonly imbalance: number;
-  /** 1 at the nodes that are inside. Without it, all are. */
+  /** Each node's region: 0 outside, and k inside body k. Without it, all are 1. */
   readonly inside?: Uint8Array;
   /** Where a constant is free: the same shift of `field` at the solved nodes as `values` had. */
   readonly normalise?: (field: Float64Array) => void;
   /** NaN where no side is solved. `side` picks the limit at a point on the surface. */
   sample(point: readonly number[], side?: SideName): Sample;
-  /** Costs a little, so it is computed when asked for. Both outlive the plan. */
-  surface?(): Surface;
+  /** Of one body, counted from 1. It is computed when asked for. Both outlive the plan. */
+  surface?(body?: number): Surface;
+}
+
+/** A problem as one square linear system, for another program to solve. */
+export interface Assembled {
+  /** The columns of each row ascend, and include its diagonal. */
+  readonly matrix: SparseData;
+  readonly rightSide: Float64Array;
+  /** Fills `values` from a solution of the system. */
+  finish(solution: Float64Array, values: Float64Array): Outcome;
 }
 
 export interface MethodPlan {
   /** `spec` differs from the planned one in its data only. Calls do not overlap. Fills `values`. */
   solve(spec: Spec, values: Float64Array, report: (progress: Progress) => void): Promise<Outcome>;
+  /** Only methods that form a matrix have it. */
+  assemble?(spec: Spec): Assembled;
 }
 
 /** Throws an `unsupported` error, naming the field, for a problem that it cannot do. */

@@ -30,20 +30,22 @@ export function checkSaddle(grid: Grid, levels: Levels, node: number): void {
 /** Refuses a part that hides in a cell beside the node, which is off the walls. */
 export function checkSpeck(grid: Grid, levels: Levels, node: number): void {
   const sign = Math.sign(levels.nodal[node]);
-  let lowest = sign * levels.nodal[node];
-  if (grid.strides.some((step) => [-step, step].some((by) => sign * levels.nodal[node + by] < lowest)))
-    return;
-  // A compass search, which does not mind the kink of a distance function.
+  const here = sign * levels.nodal[node];
+  if (grid.strides.some((step) => [-step, step].some((by) => sign * levels.nodal[node + by] < here))) return;
+  const point = descend(grid, levels, node, sign);
+  if (point && levelsRound(grid, levels, point, 1).every((pair) => pair.every((level) => sign * level > 0)))
+    throw tooCoarse(grid, point, 'a part there is smaller than a cell. Use more cells');
+}
+
+/** A point near the node at which `sign` times the level is negative. A compass search minds no kinks. */
+export function descend(grid: Grid, levels: Levels, node: number, sign: number): number[] | undefined {
   let point = nodePosition(grid, node);
+  let lowest = sign * levels.nodal[node];
   for (let cells = 0.5; cells > 1e-4 && lowest >= 0; cells /= 1.5)
     for (const direction of directionsOf(grid))
       for (const trial of [shifted(grid, point, direction, cells), shifted(grid, point, direction, -cells)])
         if (sign * levelAt(levels, trial) < lowest) [point, lowest] = [trial, sign * levelAt(levels, trial)];
-  if (
-    lowest < 0 &&
-    levelsRound(grid, levels, point, 1).every((pair) => pair.every((level) => sign * level > 0))
-  )
-    throw tooCoarse(grid, point, 'a part there is smaller than a cell. Use more cells');
+  return lowest < 0 ? point : undefined;
 }
 
 const directionsOf = (grid: Grid): number[][] =>

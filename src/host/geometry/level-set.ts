@@ -1,5 +1,5 @@
 // The shape of a level set: its crossings with the grid lines, and the normals there.
-import { indexAlong, isOnWall, nodePosition, type Grid } from '../grid.js';
+import { indexAlong, isOnWall, position3, type Grid } from '../grid.js';
 import type { Field } from '../problem/spec.js';
 import { checkSaddle, checkSpeck } from './critical-points.js';
 import { readLevels, type Levels } from './levels.js';
@@ -79,7 +79,7 @@ function findCrossings(
     const t = fa < 0 === fb < 0 ? (Math.abs(fa) < Math.abs(fb) ? a : b) : signChange(along, a, b, fa, fb);
     point[axis] += t * grid.spacing[axis];
     cutCells.push(...cellsRound(grid, t < 0 ? node - grid.strides[axis] : node, axis));
-    const normal = exactNormal(grid, levels, point) ?? tracedNormal(grid, levels, point, axis);
+    const normal = normalAt(grid, levels, point, axis);
     if (!normal) return;
     // The lines that cross the surface most densely sample it evenly; the others add little.
     const density = grid.spacing.map((h, a) => (Math.abs(normal[a]) * h) / volume);
@@ -155,15 +155,25 @@ function cellsRound(grid: Grid, node: number, axis: number): number[] {
   return cells;
 }
 
-function position3(grid: Grid, node: number): number[] {
-  const [x, y, z = 0] = nodePosition(grid, node);
-  return [x, y, z];
-}
-
 /** The level set on the line through a point along an axis, in cells from the point. */
-function line(grid: Grid, { at }: Levels, [x, y, z]: readonly number[], axis: number): (t: number) => number {
+export function line(
+  grid: Grid,
+  { at }: Pick<Levels, 'at'>,
+  [x, y, z]: readonly number[],
+  axis: number,
+): (t: number) => number {
   const h = grid.spacing[axis];
   return (t) => at(axis === 0 ? x + t * h : x, axis === 1 ? y + t * h : y, axis === 2 ? z + t * h : z);
+}
+
+/** The unit normal where a line along the axis meets the surface, if it can be told. */
+export function normalAt(
+  grid: Grid,
+  levels: Levels,
+  point: readonly number[],
+  axis: number,
+): number[] | undefined {
+  return exactNormal(grid, levels, point) ?? tracedNormal(grid, levels, point, axis);
 }
 
 /** The normal from the gradient, unless that is unknown or zero, or the level set jumps here. */

@@ -33,11 +33,11 @@ export function signChange(f: (t: number) => number, a: number, b: number, fa: n
 }
 
 /** A point of [a, b] at which f, which has one minimum there, is negative; else NaN. Golden section. */
-export function findDip(f: (t: number) => number, a: number, b: number): number {
+export function findDip(f: (t: number) => number, a: number, b: number, steps = 20): number {
   const golden = (3 - Math.sqrt(5)) / 2;
   let best = a + golden * (b - a);
   let lowest = f(best);
-  for (let step = 0; step < 20 && !(lowest < 0); step++) {
+  for (let step = 0; step < steps && !(lowest < 0); step++) {
     // a is the end nearer to the best point, on either side of it.
     const t = best + golden * (b - best);
     const value = f(t);

@@ -29,7 +29,12 @@ export function squareDistance(points: Float64Array, i: number, j: number): numb
   return dx * dx + dy * dy + dz * dz;
 }
 
-export function tooCoarse(grid: Grid, point: ArrayLike<number>, cause: string): GreenfieldError {
+/** A message that names the place. */
+export function coarseNear(grid: Grid, point: ArrayLike<number>, cause: string): string {
   const place = formatPoint(grid.spacing.map((h, a) => (Math.abs(point[a]) < 1e-6 * h ? 0 : point[a])));
-  return new GreenfieldError('resolution', `the grid is too coarse near ${place}: ${cause}`, 'geometry');
+  return `the grid is too coarse near ${place}: ${cause}`;
+}
+
+export function tooCoarse(grid: Grid, point: ArrayLike<number>, cause: string): GreenfieldError {
+  return new GreenfieldError('resolution', coarseNear(grid, point, cause), 'geometry');
 }

@@ -96,6 +96,7 @@ function completeSide(side: StatedSide, { grid, walls }: Statement): SideSpec {
   };
   return {
     ...side,
+    region: Number(side.name === 'inside'),
     f: completeSource(side, grid),
     walls: walls.map((_, axis) => [wallAt(axis, 0), wallAt(axis, 1)]),
   };

@@ -63,14 +63,34 @@ export type CurveFunction = (t: number) => [x: number, y: number];
 /** A side to solve. It has its own walls, since their data may come from its `exact`. */
 export interface SideSpec extends Medium {
   readonly name: SideName;
+  /** 0 for the outside, and k inside body k. A lone geometry is body 1, as is a box without one. */
+  readonly region: number;
   readonly walls: Walls;
+}
+
+/** Several bodies, each on top of those before it. */
+export interface Bodies {
+  /** Body k, counted from 1, has geometry k - 1. */
+  readonly geometries: readonly Geometry[];
+  /**
+   * What holds where a body's surface lies on a lower region: jumps if both are solved, with n out of
+   * the body; else a condition, with n out of the solved one. Throws if the problem gives none.
+   */
+  border(body: number, below: number): Condition | Jumps;
 }
 
 export interface Spec {
   readonly grid: Grid;
-  /** One side, or inside then outside. */
+  /** One side, or inside then outside. With `bodies`: the solved ones in order, then the outside. */
   readonly sides: readonly SideSpec[];
   /** Both are set, or neither. */
   readonly geometry?: Geometry;
   readonly surface?: Condition | Jumps;
+  /** In place of `geometry` and `surface`. */
+  readonly bodies?: Bodies;
+}
+
+/** Any problem as a list of bodies, which may be empty. */
+export function bodiesOf({ bodies, geometry, surface }: Spec): Bodies {
+  return bodies ?? { geometries: geometry ? [geometry] : [], border: () => surface as Condition | Jumps };
 }

@@ -1,0 +1,20 @@
+/** What a problem may ask of a method. `kappa` is one that is not zero, and `contact` a resistance. */
+export type Feature =
+  | '2D'
+  | '3D'
+  | 'plain box'
+  | 'several bodies'
+  | 'interface'
+  | 'contact'
+  | 'dirichlet surface'
+  | 'neumann surface'
+  | 'robin surface'
+  | 'variable beta'
+  | 'matrix beta'
+  | 'kappa'
+  | 'variable kappa'
+  | 'neumann walls'
+  | 'robin walls'
+  | 'periodic walls'
+  | 'open walls'
+  | 'order 4';
