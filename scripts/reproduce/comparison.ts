@@ -7,3 +7,11 @@ export interface Comparison {
   readonly limit?: number;
   readonly ours: number;
 }
+
+/** A topic, or a part of one. */
+export interface Part {
+  compare(): AsyncIterable<Comparison>;
+}
+
+/** The parts of a topic that can run alone, by name. Each is loaded when its turn comes. */
+export type Parts = Record<string, () => Promise<Part>>;
