@@ -1,4 +1,5 @@
 // Reads input files and writes results.
+import { constants } from 'node:buffer';
 import { mkdir, readFile, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
@@ -9,7 +10,7 @@ import { refuse } from '../problem/check.js';
 import { listOf } from '../suggest.js';
 
 /** For each extension, the parts of a file. */
-export type Encoders<Result> = Readonly<Record<string, (result: Result) => Promise<Uint8Array[]>>>;
+export type Encoders<Result> = Readonly<Record<string, (result: Result) => Promise<Iterable<Uint8Array>>>>;
 
 /** The system's words for a failed call, without the call. */
 function causeOf(error: unknown): string {
@@ -17,22 +18,39 @@ function causeOf(error: unknown): string {
   return getSystemErrorMap().get(errno)?.[1] ?? message;
 }
 
+/** `-` is standard input. */
+export function readBytes(path: string, name = path): Promise<Uint8Array> {
+  return (path === '-' ? buffer(process.stdin) : readFile(path)).catch((error: unknown) =>
+    refuse(name, `cannot be read: ${causeOf(error)}`),
+  );
+}
+
 /** `-` is standard input. `name` is for messages. */
 export async function readTextFile(path: string): Promise<{ text: string; name: string }> {
   const name = path === '-' ? 'standard input' : path;
-  const bytes = await (path === '-' ? buffer(process.stdin) : readFile(path)).catch((error: unknown) =>
-    refuse(name, `cannot be read: ${causeOf(error)}`),
-  );
+  const bytes = await readBytes(path, name);
+  if (bytes.length > constants.MAX_STRING_LENGTH)
+    throw new GreenfieldError('limit', `has ${bytes.length} bytes, too many to read as text`, name);
   return { text: decodeText(bytes), name };
+}
+
+/** The entry for the extension of the path that `flag` gave. */
+export function formatOf<Format>(
+  path: string,
+  formats: Readonly<Record<string, Format>>,
+  flag: string,
+): Format {
+  return (
+    formats[extname(path).toLowerCase()] ??
+    refuse(flag, `cannot tell the format of ${path}; end it in ${listOf(Object.keys(formats))}`)
+  );
 }
 
 /** Writes files, each of which appears whole or not at all. */
 type Output<Result> = (result: Result) => Promise<void>;
 
 async function prepareOutput<Result>(path: string, encoders: Encoders<Result>): Promise<Output<Result>> {
-  const encoder = encoders[extname(path).toLowerCase()];
-  if (!encoder)
-    refuse('--out', `cannot tell the format of ${path}; end it in ${listOf(Object.keys(encoders))}`);
+  const encoder = formatOf(path, encoders, '--out');
   // Renaming onto a link would replace the link, not the file that it points to.
   const target = await realpath(path).catch(() => path);
   const draft = join(dirname(target), `.${basename(target)}.${process.pid}`);

@@ -5,15 +5,23 @@ import { expected, refuse } from '../problem/check.js';
 import { closest } from '../suggest.js';
 
 export const USAGE = `Usage: greenfield solve problem.json [flags]
+       greenfield export problem.json --out system.petsc [flags]
        greenfield sum charges.pqr [flags]
 
 solve: -div(beta grad u) + kappa u = f, as the file describes it.
 
   -o, --out FILE     write the solution, as .npy (float64) or .png; may be repeated
-  --method M         auto (default), kfbi or box
-  --order N          order of convergence, 2 or 4 (default)
+  --method M         auto (default), box, kfbi or immersed; or a published scheme:
+                     cisternino-weynans, oevermann-klein, wang-shi, cao, imib or direct-iim
+  --order N          order of convergence, 2 or 4 (default); the published schemes have 2
   --cells N          cells along every axis, or along each: 256,128
   --tolerance T      algebraic error relative to the solution (default 1e-10)
+  --from FILE        read the solution of the exported system, as .petsc or .mtx
+
+export: write the linear system, for another program to solve.
+
+  -o, --out FILE     .petsc (matrix, then right side), or .mtx (right side in NAME_b.mtx)
+  --method M, --order N, --cells N   as above; here auto is immersed
 
 sum: the potential, gradient and energy of charges, from PQR or from rows of x y [z] q.
 The kernel is 1/(4 pi r) in 3D, and -log(r)/(2 pi) in 2D.
@@ -26,10 +34,13 @@ The kernel is 1/(4 pi r) in 3D, and -log(r)/(2 pi) in 2D.
   --method M         auto (default), ewald, or fe-p3m with --degree N and --elements N
   --tolerance T      relative error (default 1e-6, and 1e-5 on the GPU)
 
-Both:
+solve and sum:
 
   --backend B        auto (default), gpu or cpu; gpu never falls back
   --threads N        CPU threads (default: one per core, up to 8)
+
+All:
+
   --json             print the summary as one JSON object
   -h, --help         print this text
   -v, --version      print the version
@@ -39,6 +50,7 @@ Exit status: 0 done, 1 could not solve, 2 bad input.`;
 
 const FLAGS = {
   out: { type: 'string', short: 'o', multiple: true },
+  from: { type: 'string' },
   backend: { type: 'string' },
   method: { type: 'string' },
   order: { type: 'string' },
@@ -56,13 +68,20 @@ const FLAGS = {
   version: { type: 'boolean', short: 'v' },
 } as const;
 
-const OWN_FLAGS = {
-  solve: ['order', 'cells'],
-  sum: ['walls', 'box', 'kappa', 'targets', 'degree', 'elements'],
-} as const;
+const SOLVING = ['backend', 'threads', 'tolerance'] as const;
+
+/** The flags that not every command takes. */
+const OWN_FLAGS: Record<Command, readonly (keyof Flags)[]> = {
+  solve: [...SOLVING, 'order', 'cells', 'from'],
+  export: ['order', 'cells'],
+  sum: [...SOLVING, 'walls', 'box', 'kappa', 'targets', 'degree', 'elements'],
+};
+
+export type Command = 'solve' | 'export' | 'sum';
 
 export interface Flags {
   readonly out?: string[];
+  readonly from?: string;
   readonly backend?: string;
   readonly method?: string;
   readonly order?: number;
@@ -122,10 +141,11 @@ function toBox(text: string | undefined): Flags['box'] {
 }
 
 /** Refuses the flags of other commands. */
-export function checkFlagsOf(command: keyof typeof OWN_FLAGS, flags: Flags): void {
+export function checkFlagsOf(command: Command, flags: Flags): void {
   for (const [owner, names] of Object.entries(OWN_FLAGS))
-    for (const name of owner === command ? [] : names)
-      if (flags[name] !== undefined) refuse(`--${name}`, `is a flag of ${owner}, not of ${command}`);
+    for (const name of names)
+      if (flags[name] !== undefined && !OWN_FLAGS[command].includes(name))
+        refuse(`--${name}`, `is a flag of ${owner}, not of ${command}`);
 }
 
 export function parseCommandLine(args: string[]): { flags: Flags; operands: string[] } {

@@ -2,11 +2,24 @@
 import { readFile } from 'node:fs/promises';
 import { GreenfieldError } from '../../kernels/errors.js';
 import { suggest } from '../suggest.js';
-import { checkFlagsOf, parseCommandLine, USAGE } from './flags.js';
+import { checkFlagsOf, parseCommandLine, USAGE, type Command, type Flags } from './flags.js';
 
 const DONE = 0;
 const COULD_NOT_SOLVE = 1;
 const BAD_INPUT = 2;
+
+interface Subcommand {
+  readonly operand: string;
+  load(): Promise<(path: string, flags: Flags) => Promise<void>>;
+}
+
+const COMMANDS: Record<Command, Subcommand> = {
+  solve: { operand: 'problem file', load: async () => (await import('./solve.js')).solveFile },
+  export: { operand: 'problem file', load: async () => (await import('./export.js')).exportFile },
+  sum: { operand: 'file of charges', load: async () => (await import('./sum.js')).sumFile },
+};
+
+const isCommand = (word: string): word is Command => Object.hasOwn(COMMANDS, word);
 
 async function version(): Promise<string> {
   const manifest = await readFile(new URL('../../../package.json', import.meta.url), 'utf8');
@@ -19,17 +32,20 @@ async function run(args: string[]): Promise<void> {
   if (flags.help || command === 'help') return console.log(USAGE);
   if (flags.version) return console.log(await version());
   if (command === undefined) throw new GreenfieldError('input', `no command given\n\n${USAGE}`);
-  if (command !== 'solve' && command !== 'sum')
-    throw new GreenfieldError('input', `unknown command "${command}"; ${suggest(command, ['solve', 'sum'])}`);
-  const operand = command === 'solve' ? 'problem file' : 'file of charges';
+  if (!isCommand(command))
+    throw new GreenfieldError(
+      'input',
+      `unknown command "${command}"; ${suggest(command, Object.keys(COMMANDS))}`,
+    );
+  const { operand, load } = COMMANDS[command];
   if (files.length !== 1)
     throw new GreenfieldError(
       'input',
       `${command} takes one ${operand}, but got ${files.length}; see --help`,
     );
   checkFlagsOf(command, flags);
-  if (command === 'solve') await (await import('./solve.js')).solveFile(files[0], flags);
-  else await (await import('./sum.js')).sumFile(files[0], flags);
+  const perform = await load();
+  await perform(files[0], flags);
 }
 
 /** Returns the exit status. */
