@@ -76,9 +76,14 @@ export class PolynomialTable {
     this.table = this.monomials;
   }
 
+  /** Whether the table still lasts. */
+  get isCurrent(): boolean {
+    return desk?.owner === this;
+  }
+
   /** Starts on sites that take nothing until they are set. */
   begin(count: number): void {
-    if (desk?.owner !== this || count > CAPACITY) throw new RangeError('The table cannot take these sites.');
+    if (!this.isCurrent || count > CAPACITY) throw new RangeError('The table cannot take these sites.');
     this.count = count;
     this.pitch = count + (count & 1);
     this.sites.fill(0, 0, 6 * this.pitch);
@@ -138,6 +143,24 @@ export class PolynomialTable {
     this.mixed.set(rows);
     this.table = this.mixed;
     this.rows = rows.length / this.pitch;
+  }
+
+  /** Replaces one entry of the table. */
+  set(row: number, site: number, value: number): void {
+    this.table[row * this.pitch + site] = value;
+  }
+
+  /** Makes the rows orthonormal, which loses half as many digits as normal equations. A zero row stays. */
+  orthonormalise(): void {
+    this.run.orthonormalise(this.table.byteOffset, this.rows, 8 * this.pitch, this.spare.byteOffset);
+  }
+
+  /** After `orthonormalise`: the shortest data on the sites that had these moments in the table before. */
+  leastNorm(moments: Float64Array): Float64Array {
+    const { input, spare, rows } = this;
+    input.set(moments);
+    this.run.substitute(spare.byteOffset, rows, input.byteOffset);
+    return this.evaluate(input.subarray(0, rows));
   }
 
   /** The table, site by site. */

@@ -1,5 +1,5 @@
 // Whether data that must balance do, as far as the grid can tell.
-import type { Grid } from '../grid.js';
+import { formatPoint, type Grid } from '../grid.js';
 import type { Walls } from '../problem/spec.js';
 import type { Box } from './box.js';
 import { sampleWall } from './data.js';
@@ -12,6 +12,11 @@ const PERIODIC_ORDER = 6;
 /** The net source, in the user's units, that a right side of this mean stands for. */
 export function netSource({ grid, beta, unit }: Box, mean: number): number {
   return grid.cells.reduce((net, cells, axis) => net * cells * grid.spacing[axis], (mean * beta) / unit ** 2);
+}
+
+export function unbalancedWarning(place: ArrayLike<number>, net: number, density: number): string {
+  const [total, each] = [net, density].map((value) => Number(value.toPrecision(4)));
+  return `the data do not balance in the region at ${formatPoint(place)}: f and the inflow add up to ${total}, so ${each} was taken off f`;
 }
 
 /** Whether quadrature error and round-off can explain this mean of the right side. */

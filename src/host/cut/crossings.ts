@@ -27,7 +27,7 @@ export interface Layout {
   /** Sorted by axis, node and fraction. */
   readonly crossings: readonly Crossing[];
   /** By body, from 0. */
-  readonly outlines: readonly Pick<Outline, 'at'>[];
+  readonly outlines: readonly Pick<Outline, 'at' | 'normal'>[];
   readonly warnings: readonly string[];
 }
 
@@ -63,7 +63,7 @@ export function layOut(spec: Spec, periodic: readonly boolean[], seesThinParts: 
     warnings.push(
       coarseNear(grid, positionOf(grid, lost), 'this method misses a part that is thinner than a cell'),
     );
-  return { regions, crossings, outlines: bodies.map(({ at }) => ({ at })), warnings };
+  return { regions, crossings, outlines: bodies.map(({ at, normal }) => ({ at, normal })), warnings };
 }
 
 type Body = Pick<Outline, 'at' | 'normal'> & Pick<Trace, 'inside' | 'edges'>;

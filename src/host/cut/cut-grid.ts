@@ -44,6 +44,14 @@ export class CutGrid {
     return this.slots[node] < 0;
   }
 
+  /** Whether an arm of the node ends at a crossing. */
+  isCut(node: number): boolean {
+    const slot = this.slots[node];
+    for (let k = 0; slot >= 0 && k < 2 * this.grid.dimension; k++)
+      if (this.arms[slot + k] >= this.grid.size) return true;
+    return false;
+  }
+
   /** The next point of the same region, down (0) or up (1) an axis; -1 if there is none. */
   arm(point: number, axis: number, end: number): number {
     const slot = this.slots[point];

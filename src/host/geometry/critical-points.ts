@@ -44,7 +44,8 @@ export function descend(grid: Grid, levels: Levels, node: number, sign: number):
   for (let cells = 0.5; cells > 1e-4 && lowest >= 0; cells /= 1.5)
     for (const direction of directionsOf(grid))
       for (const trial of [shifted(grid, point, direction, cells), shifted(grid, point, direction, -cells)])
-        if (sign * levelAt(levels, trial) < lowest) [point, lowest] = [trial, sign * levelAt(levels, trial)];
+        if (lowest >= 0 && sign * levelAt(levels, trial) < lowest)
+          [point, lowest] = [trial, sign * levelAt(levels, trial)];
   return lowest < 0 ? point : undefined;
 }
 

@@ -1,4 +1,5 @@
 // The kernel-free boundary integral method, in its direct form, for a shape that is clear of the walls.
+import { unbalancedWarning } from '../box/balance.js';
 import { describeBox } from '../box/box.js';
 import { constantOf } from '../box/data.js';
 import { Krylov } from '../linear/krylov.js';
@@ -22,7 +23,7 @@ import { planPreconditioner } from './preconditioner.js';
 import { lazyWeights } from './quadrature.js';
 import { Side, type Shared } from './side.js';
 import { misfitMatrix, splineMatrix } from './traces.js';
-import { resolutionWarnings, unbalancedWarning } from './warnings.js';
+import { resolutionWarnings } from './warnings.js';
 
 /**
  * The least and the most degree of a patch. The order needs no more than its own, but then the fit's
@@ -123,7 +124,7 @@ export class BoundaryIntegralSolver implements MethodPlan {
       const densities = sources.map(({ net, balanced }, set) => {
         if (balanced) return 0;
         const density = net / volumeOf(cloud, sides, floating.free[set], this.weights());
-        warnings.push(unbalancedWarning(cloud, floating.free[set], net, density));
+        warnings.push(unbalancedWarning(cloud.position(floating.free[set][0].points[0]), net, density));
         return density;
       });
       const setOf = freeSetOf(floating.free);

@@ -2,7 +2,7 @@
 import { formatPoint, nodePosition } from '../grid.js';
 import { maxNorm } from '../linear/norms.js';
 import type { Cloud } from './cloud.js';
-import type { Part } from './floating.js';
+
 import type { State } from './iteration.js';
 import type { Patches } from './patches.js';
 import type { Side } from './side.js';
@@ -55,17 +55,6 @@ export function resolutionWarnings(
         `the grid's error in its flux may shift it by ${doubt.error.toPrecision(1)}. Use more cells`,
     );
   return warnings;
-}
-
-export function unbalancedWarning(
-  cloud: Cloud,
-  parts: readonly Part[],
-  net: number,
-  density: number,
-): string {
-  const place = formatPoint(cloud.position(parts[0].points[0]));
-  const [total, each] = [net, density].map((value) => Number(value.toPrecision(4)));
-  return `the data do not balance in the region at ${place}: f and the inflow add up to ${total}, so ${each} was taken off f`;
 }
 
 /** Over the nodes where the mask is `own`, or over all. */

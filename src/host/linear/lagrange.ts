@@ -62,3 +62,24 @@ export function sampleGrid(grid: Grid, values: ArrayLike<number>, point: ArrayLi
     weights.reduce((sum, weight, entry) => sum + weight * values[nodes[entry]], 0);
   return { value: apply(value), gradient: gradient.map(apply) };
 }
+
+/** Weights on values at the offsets, for the value and the first two derivatives of their polynomial at 0. */
+export function differenceWeights(offsets: readonly number[]): [number[], number[], number[]] {
+  const weights: [number[], number[], number[]] = [[], [], []];
+  for (let i = 0; i < offsets.length; i++) {
+    let value = 1;
+    let first = 0;
+    let second = 0;
+    for (let j = 0; j < offsets.length; j++) {
+      if (j === i) continue;
+      const slope = 1 / (offsets[i] - offsets[j]);
+      second = (2 * first - second * offsets[j]) * slope;
+      first = (value - first * offsets[j]) * slope;
+      value *= -offsets[j] * slope;
+    }
+    weights[0].push(value);
+    weights[1].push(first);
+    weights[2].push(second);
+  }
+  return weights;
+}

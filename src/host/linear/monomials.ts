@@ -25,6 +25,10 @@ export class Monomials {
     }
   }
 
+  indexOf(exponents: readonly number[]): number {
+    return this.indices.get(key(exponents)) as number;
+  }
+
   /** The index of monomial m with one power lowered. */
   lowered(m: number, axis: number, by: number): number {
     return this.indices.get(key(this.exponents[m]) - by * 64 ** axis) as number;

@@ -8,7 +8,7 @@ import { readNonNegative, readValue, type Term } from './value.js';
 export const SIDE_FIELDS = ['beta', 'kappa', 'f', 'exact'];
 
 /** Whether v . A v > 0 for all v: elimination on A + A^T meets only positive pivots. */
-function isPositiveDefinite(matrix: number[][]): boolean {
+export function isPositiveDefinite(matrix: number[][]): boolean {
   const a = matrix.map((row, i) => row.map((entry, j) => entry + matrix[j][i]));
   return a.every((pivotRow, k) => {
     for (let i = k + 1; i < a.length; i++)
@@ -17,7 +17,8 @@ function isPositiveDefinite(matrix: number[][]): boolean {
   });
 }
 
-function readMatrix(rows: ArrayLike<unknown>, path: string, grid: Grid): Term[][] {
+/** A constant multiple of the identity is read as a scalar, which more methods can take. */
+function readMatrix(rows: ArrayLike<unknown>, path: string, grid: Grid): StatedSide['beta'] {
   const { dimension } = grid;
   if (rows.length !== dimension) expected(path, `a matrix of ${dimension} rows`, rows);
   const matrix = Array.from(rows, (row, i) => {
@@ -28,7 +29,8 @@ function readMatrix(rows: ArrayLike<unknown>, path: string, grid: Grid): Term[][
   const constants = matrix.map((row) => row.map((entry) => entry.constant ?? NaN));
   if (!constants.flat().includes(NaN) && !isPositiveDefinite(constants))
     refuse(path, 'must be positive definite');
-  return matrix;
+  const isScalar = constants.every((row, i) => row.every((c, j) => c === (i === j ? constants[0][0] : 0)));
+  return isScalar ? { ...matrix[0][0], path } : matrix;
 }
 
 function readBeta(value: unknown, path: string, grid: Grid): StatedSide['beta'] {
@@ -38,13 +40,15 @@ function readBeta(value: unknown, path: string, grid: Grid): StatedSide['beta'] 
   return beta;
 }
 
-export function readSide(value: unknown, name: SideName, grid: Grid): StatedSide {
-  const { beta = 1, kappa = 0, f, exact } = readObject(value, name, SIDE_FIELDS);
+export function readSide(value: unknown, name: SideName, grid: Grid, prefix = ''): StatedSide {
+  const path = prefix + name;
+  const { beta = 1, kappa = 0, f, exact } = readObject(value, path, SIDE_FIELDS);
   return {
     name,
-    beta: readBeta(beta, `${name}.beta`, grid),
-    kappa: readNonNegative(kappa, `${name}.kappa`, grid, 'volume'),
-    f: readDatum(f, `${name}.f`, grid, 'volume'),
-    exact: exact === undefined ? undefined : readValue(exact, `${name}.exact`, grid, 'volume'),
+    path,
+    beta: readBeta(beta, `${path}.beta`, grid),
+    kappa: readNonNegative(kappa, `${path}.kappa`, grid, 'volume'),
+    f: readDatum(f, `${path}.f`, grid, 'volume'),
+    exact: exact === undefined ? undefined : readValue(exact, `${path}.exact`, grid, 'volume'),
   };
 }

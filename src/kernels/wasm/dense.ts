@@ -83,6 +83,28 @@ export function factorGram(B: usize, rows: usize, pitch: usize, L: usize): void 
     }
 }
 
+/** B <- Q, for B = L Q with orthonormal rows, by modified Gram-Schmidt. L is stored as `factorGram` has it. */
+export function orthonormalise(B: usize, rows: usize, pitch: usize, L: usize): void {
+  for (let i: usize = 0; i < rows; i++) {
+    const row = B + i * pitch;
+    for (let j: usize = 0; j < i; j++) {
+      const share = dot(row, B + j * pitch, pitch);
+      store<f64>(L + 8 * (i * rows + j), share);
+      accumulate(row, B + j * pitch, pitch, -share);
+    }
+    const square = dot(row, row, pitch);
+    const inverse = square > 0 ? 1 / sqrt(square) : 0;
+    store<f64>(L + 8 * (i * rows + i), inverse);
+    scale(row, row, pitch, inverse);
+  }
+}
+
+/** x <- L^-1 x */
+export function substitute(L: usize, rows: usize, x: usize): void {
+  for (let i: usize = 0; i < rows; i++, L += 8 * rows)
+    store<f64>(x + 8 * i, (load<f64>(x + 8 * i) - dot(L, x, 8 * i)) * load<f64>(L + 8 * i));
+}
+
 /** X <- (L L^T)^-1 X */
 export function solveGram(L: usize, rows: usize, X: usize, pitch: usize): void {
   const across = rows * 8;
