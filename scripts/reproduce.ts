@@ -43,9 +43,10 @@ for (const load of select(asked.length > 0 ? asked : Object.keys(TOPICS))) {
     const met = limit === undefined || ours <= limit;
     if (!met) misses++;
     const figures = [published, limit, ours].map((value) =>
-      value === undefined ? '-'.padStart(10) : figure(value),
+      value === undefined || value === Infinity ? '-'.padStart(10) : figure(value),
     );
-    console.log(`${name.padEnd(60)}${figures.join('')}${met ? '' : '  MISS'}`);
+    const above = limit === Infinity && published !== undefined && ours > published;
+    console.log(`${name.padEnd(60)}${figures.join('')}${met ? (above ? '  above' : '') : '  MISS'}`);
   }
 }
 console.log(misses > 0 ? `\n${misses} missed.` : '\nAll met.');

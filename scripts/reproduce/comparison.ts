@@ -4,6 +4,7 @@ export interface Comparison {
   readonly source: string;
   readonly name: string;
   readonly published?: number;
+  /** Infinity for a row that is shown, but judged only as one of many. */
   readonly limit?: number;
   readonly ours: number;
 }

@@ -13,7 +13,7 @@ import type { Spec } from './problem/spec.js';
 import { makeSolution, type Solution } from './solution.js';
 import { withEngine } from './tenancy.js';
 
-/** A x = b, with A square and regular, but in general not symmetric. */
+/** A x = b, with A square and regular, but in general not symmetric. Each row's largest entry is 1 in size. */
 export interface LinearSystem {
   readonly method: string;
   readonly order: number;
@@ -34,16 +34,6 @@ const FOREIGN = 1e-3;
 const ROUND_OFF = 1e-13;
 
 const SAME_PROBLEM = 'the problem, cells, method and order must be those that were exported';
-
-/** Makes each row's largest entry 1 in size, so that a residual is in the units of u whatever beta is. */
-function equilibrate({ matrix: { starts, values }, rightSide }: Assembled): void {
-  for (let row = 0; row < rightSide.length; row++) {
-    let largest = 0;
-    for (let m = starts[row]; m < starts[row + 1]; m++) largest = Math.max(largest, Math.abs(values[m]));
-    for (let m = starts[row]; m < starts[row + 1]; m++) values[m] /= largest;
-    rightSide[row] /= largest;
-  }
-}
 
 function readVector(x: unknown, length: number): Float64Array {
   if (!isList(x)) expected('solution', `an array of length ${length}`, x);
@@ -105,10 +95,9 @@ export async function assemble(problem: Problem, options: Settings = {}): Promis
   const asked = options.method ?? problem.method ?? 'auto';
   const choices = readSettings(spec, problem, { ...options, method: asked === 'auto' ? 'immersed' : asked });
   const system = await assembleOnHost(spec, choices);
-  equilibrate(system);
   const setUp = performance.now() - started;
 
-  const { method, order } = choices;
+  const { method, reason, order } = choices;
   const { matrix, rightSide } = system;
   function finish(given: unknown): Solution {
     const resumed = performance.now();
@@ -118,7 +107,7 @@ export async function assemble(problem: Problem, options: Settings = {}): Promis
     const outcome = system.finish(x, values);
     const seconds = (setUp + performance.now() - resumed) / 1000;
     const warnings = [...doubts, ...outcome.warnings];
-    return makeSolution(spec, outcome, { values, method, order, backend: 'cpu', seconds, warnings });
+    return makeSolution(spec, outcome, { values, method, reason, order, backend: 'cpu', seconds, warnings });
   }
   return { method, order, matrix, rightSide, finish };
 }

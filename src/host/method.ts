@@ -63,7 +63,7 @@ export interface Outcome {
 
 /** A problem as one square linear system, for another program to solve. */
 export interface Assembled {
-  /** The columns of each row ascend, and include its diagonal. */
+  /** The columns of each row ascend, and include its diagonal. Its largest entry is 1 in size. */
   readonly matrix: SparseData;
   readonly rightSide: Float64Array;
   /** Fills `values` from a solution of the system. */
