@@ -1,10 +1,13 @@
 /// <reference types="@webgpu/types" preserve="true" />
+export { assemble, type LinearSystem } from './host/assemble.js';
 export { createEngine, type Engine, type EngineOptions } from './host/engine.js';
 export type { Progress, Sample, Surface, SurfaceSide } from './host/method.js';
 export type { PlanOptions, SolveOptions } from './host/options.js';
 export type {
+  Body,
   BoundaryCondition,
   InterfaceCondition,
+  MethodName,
   Problem,
   ProblemData,
   Shape,
@@ -12,7 +15,7 @@ export type {
   Value,
   WallCondition,
 } from './host/problem/problem.js';
-export type { Solution } from './host/solution.js';
+export type { BodySurface, Solution } from './host/solution.js';
 export { plan, solve, type Solver } from './host/solver.js';
 export { planSum } from './host/sums/api/sum.js';
 export type { Sum, SumData, SumOptions, SumProblem, SumResult } from './host/sums/api/types.js';

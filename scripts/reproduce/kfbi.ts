@@ -47,7 +47,7 @@ const TABLES = [
   },
 ];
 
-const onCpu = (problem: Problem) => solve(problem, { backend: 'cpu' });
+const onCpu = (problem: Problem) => solve(problem, { backend: 'cpu', method: 'kfbi' });
 
 export async function* compare(): AsyncIterable<Comparison> {
   yield* tables();

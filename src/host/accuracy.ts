@@ -16,13 +16,12 @@ function forEachExact(
   visit: (node: number, u: number) => void,
 ): void {
   const [x0, hx, nx] = [grid.origin[0], grid.spacing[0], grid.cells[0]];
-  for (const { name, exact } of sides) {
+  for (const { region, exact } of sides) {
     if (!exact) continue;
     const { at, nodal } = exact;
-    const own = name === 'inside' ? 1 : 0;
     forEachRow(grid, (first, y, z) => {
       for (let i = 0, node = first; i <= nx; i++, node++)
-        if ((inside ? inside[node] : 1) === own) visit(node, nodal ? nodal[node] : at(x0 + i * hx, y, z));
+        if ((inside ? inside[node] : 1) === region) visit(node, nodal ? nodal[node] : at(x0 + i * hx, y, z));
     });
   }
 }

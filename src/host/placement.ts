@@ -1,20 +1,18 @@
 // A method's plan on one backend, with the workspaces that it lives in.
 import type { Backend, HostWorkspace, Workspace } from '../kernels/backend.js';
 import { GreenfieldError } from '../kernels/errors.js';
-import { planBox } from './box/method.js';
 import type { Grid } from './grid.js';
-import { planKfbi } from './kfbi/method.js';
+import { planKfbiIfSuited } from './kfbi/method.js';
 import type { Method, MethodPlan } from './method.js';
+import { METHODS } from './methods.js';
 import type { Choices } from './problem/settings.js';
 import type { Spec } from './problem/spec.js';
 
-export interface Placement {
+export interface Placement extends Pick<Choices, 'method' | 'reason'> {
   readonly backend: 'gpu' | 'cpu';
   readonly plan: MethodPlan;
   dispose(): void;
 }
-
-const METHODS: Record<Choices['method'], Method> = { box: planBox, kfbi: planKfbi };
 
 /** The largest counts in the same proportions that have at most `nodes` nodes. */
 function cellsThatFit({ cells }: Grid, nodes: number): number[] {
@@ -38,9 +36,39 @@ function checkFits(grid: Grid, backends: Backend[]): void {
   throw new GreenfieldError('limit', `${asked}, but the ${kind} backend holds ${maxLength}; ${fit}`, 'cells');
 }
 
-/** Plans on the GPU if one is given, and else on the CPU. A plan that fails leaves nothing behind. */
+/** Plans on the GPU if one is given, and else on the CPU. */
 export function place(spec: Spec, choices: Choices, cpu: Backend<HostWorkspace>, gpu?: Backend): Placement {
   checkFits(spec.grid, [gpu ?? cpu, cpu]);
+  const { method, standIn } = choices;
+  try {
+    return placeWith(
+      standIn === 'allowed' ? planKfbiIfSuited : METHODS[method].plan,
+      spec,
+      choices,
+      cpu,
+      gpu,
+    );
+  } catch (error) {
+    const isRefusal = error instanceof GreenfieldError && ['resolution', 'unsupported'].includes(error.code);
+    if (!isRefusal || !standIn || method === 'immersed') throw error;
+    if (standIn === 'able') {
+      error.message += '; or use immersed for this problem';
+      throw error;
+    }
+    // A refusal ends with its advice, which no longer applies.
+    const reason = `not for kfbi, since ${error.message.replace(/^geometry: /, '').replace(/(\. Use |; ).*/, '')}`;
+    return placeWith(METHODS.immersed.plan, spec, { ...choices, method: 'immersed', reason }, cpu, gpu);
+  }
+}
+
+/** A plan that fails leaves nothing behind. */
+function placeWith(
+  planner: Method,
+  spec: Spec,
+  { method, reason, order, tolerance }: Choices,
+  cpu: Backend<HostWorkspace>,
+  gpu?: Backend,
+): Placement {
   const host = cpu.workspace();
   let device: Workspace | undefined;
   const dispose = (): void => {
@@ -49,9 +77,8 @@ export function place(spec: Spec, choices: Choices, cpu: Backend<HostWorkspace>,
   };
   try {
     device = gpu?.workspace();
-    const { method, order, tolerance } = choices;
-    const plan = METHODS[method](spec, { device: device ?? host, host, order, tolerance });
-    return { backend: (gpu ?? cpu).kind, plan, dispose };
+    const plan = planner(spec, { device: device ?? host, host, order, tolerance });
+    return { method, reason, backend: (gpu ?? cpu).kind, plan, dispose };
   } catch (error) {
     dispose();
     if (!(error instanceof GreenfieldError && error.code === 'limit') || error.field) throw error;

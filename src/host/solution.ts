@@ -4,7 +4,12 @@ import { measureError, type ErrorNorms } from './accuracy.js';
 import type { Grid } from './grid.js';
 import type { Outcome, Sample, Surface } from './method.js';
 import { expected, isList, readChoice } from './problem/check.js';
-import type { SideName, Spec } from './problem/spec.js';
+import { bodiesOf, type SideName, type Spec } from './problem/spec.js';
+
+/** Its `outside` is whatever borders on the body. */
+export interface BodySurface extends Surface {
+  readonly name?: string;
+}
 
 export interface Solution {
   /** One value per node, x fastest; NaN where no side is solved. */
@@ -12,6 +17,8 @@ export interface Solution {
   /** Node (i, j, k) is at `origin + (i, j, k) * spacing`, for indices from 0 to `cells`. */
   readonly grid: Pick<Grid, 'cells' | 'origin' | 'spacing'>;
   readonly method: string;
+  /** Why that method, in a few words. */
+  readonly reason: string;
   readonly order: number;
   readonly backend: 'gpu' | 'cpu';
   readonly iterations: number;
@@ -22,13 +29,18 @@ export interface Solution {
   readonly imbalance: number;
   /** The error of `values` against `exact`, if there is one. Computed when first read. */
   readonly error: ErrorNorms | undefined;
-  /** Values and fluxes on the surface, if there is one. Computed when first read. */
+  /** Values and fluxes on the surface of a lone geometry. Computed when first read. */
   readonly surface: Surface | undefined;
-  /** NaN outside the box and the solved sides. `side` picks the limit at a point on the surface. */
+  /** The same for each body: all round what later ones leave of it. Computed when first read. */
+  readonly surfaces: readonly BodySurface[];
+  /**
+   * NaN outside the box and the solved sides. At a point on a surface, `side` picks the limit: from
+   * inside the body that it belongs to, or from the region that the body lies on.
+   */
   sample(point: ArrayLike<number>, side?: SideName): Sample;
 }
 
-type Facts = Pick<Solution, 'values' | 'method' | 'order' | 'backend' | 'seconds' | 'warnings'>;
+type Facts = Pick<Solution, 'values' | 'method' | 'reason' | 'order' | 'backend' | 'seconds' | 'warnings'>;
 
 /** A point that is outside the box by round-off, in cells, is on the wall. */
 const WALL_SLACK = 1e-9;
@@ -43,6 +55,11 @@ export function noteWrite(values: Float64Array): void {
 function once<Result>(compute: () => Result): () => Result {
   let cache: [Result] | undefined;
   return () => (cache ??= [compute()])[0];
+}
+
+/** That of a shape which misses the box. */
+function noSurface(): Surface {
+  return { points: new Float64Array(), normals: new Float64Array(), weights: new Float64Array() };
 }
 
 function readPoint(point: unknown, { dimension }: Grid): number[] {
@@ -61,7 +78,7 @@ function isInBox({ cells, origin, spacing }: Grid, point: number[]): boolean {
 
 /** Takes no pass over the grid. */
 export function makeSolution(spec: Spec, outcome: Outcome, facts: Facts): Solution {
-  const { grid } = spec;
+  const { grid, names = [] } = spec;
   const write = writes.get(facts.values);
   function checkCurrent(): void {
     if (writes.get(facts.values) !== write)
@@ -76,7 +93,12 @@ export function makeSolution(spec: Spec, outcome: Outcome, facts: Facts): Soluti
     checkCurrent();
     return measureError(spec, outcome, facts.values);
   });
-  const surface = once(() => outcome.surface?.());
+  const surfaces = once(() =>
+    bodiesOf(spec).geometries.map((_, b): BodySurface => {
+      const surface = outcome.surface?.(b + 1) ?? noSurface();
+      return names[b] === undefined ? surface : { name: names[b], ...surface };
+    }),
+  );
 
   return {
     ...facts,
@@ -87,13 +109,16 @@ export function makeSolution(spec: Spec, outcome: Outcome, facts: Facts): Soluti
       return error();
     },
     get surface() {
-      return surface();
+      return spec.geometry && outcome.surface ? surfaces()[0] : undefined;
+    },
+    get surfaces() {
+      return surfaces();
     },
     sample(at, side) {
       checkCurrent();
       const point = readPoint(at, grid);
       if (side !== undefined) readChoice(side, 'side', ['inside', 'outside']);
-      const isSolved = !side || spec.sides.some(({ name }) => name === side);
+      const isSolved = !side || spec.bodies || spec.sides.some(({ name }) => name === side);
       if (isSolved && isInBox(grid, point)) return outcome.sample(point, side);
       return { value: NaN, gradient: point.map(() => NaN) };
     },

@@ -61,7 +61,8 @@ class PlannedSolver implements Solver {
     tenancy.checkAlive(signal);
     return makeSolution(spec, outcome, {
       values,
-      method: this.choices.method,
+      method: tenancy.placement.method,
+      reason: tenancy.placement.reason,
       order: this.choices.order,
       backend: tenancy.placement.backend,
       seconds: (performance.now() - started) / 1000,

@@ -248,7 +248,7 @@ describe.each(both)('$backend', ({ run, engine }) => {
     [{ inside: { kappa: 'x^2' } }, 'unsupported', /^inside\.kappa: .*piecewise constant/],
     [{ inside: { f: 1e308, beta: 1e-10 } }, 'convergence', /overflowed/],
   ])('refuses %j', async (fields, code, message) => {
-    await expect(run({ ...square, ...fields })).rejects.toMatchObject({
+    await expect(run({ ...square, ...fields, method: 'box' })).rejects.toMatchObject({
       code,
       message: expect.stringMatching(message),
     });

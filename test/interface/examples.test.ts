@@ -11,6 +11,16 @@ const checks: Record<string, (summary: ReturnType<typeof solveExample>) => void>
   'sphere-capacitance': ({ totalFlux }) => expect(totalFlux.outside / (2 * Math.PI)).toBeCloseTo(1, 3),
   // All the heat of the source, pi, leaves through the surface.
   'cooling-kite': ({ totalFlux }) => expect(totalFlux.inside).toBeCloseTo(-Math.PI, 3),
+  // The walls are insulating, so the electrodes carry opposite charges, and the dielectric none.
+  electrodes: ({ bodies }) => {
+    const [dielectric, anode, cathode] = bodies.map(
+      (body: { totalFlux: { outside: number } }) => body.totalFlux.outside,
+    );
+    expect(anode).toBeGreaterThan(1);
+    expect(cathode / anode).toBeCloseTo(-1, 3);
+    expect(dielectric / anode).toBeCloseTo(0, 3);
+  },
+  'imperfect-contact': ({ error }) => expect(error.max).toBeLessThan(1e-5),
   'periodic-box': ({ error }) => expect(error.max).toBeLessThan(1e-5),
 };
 

@@ -220,8 +220,10 @@ describe('the choice of backend', () => {
       altered(await gpu.backend(), 1e6, watch),
       true,
     );
-    const problem = { ...cubic, inside: { beta: '2 + x' } };
-    await expect(plan(problem, { engine: watched })).rejects.toMatchObject({ code: 'unsupported' });
+    const problem = { ...disc, geometry: 'x' };
+    await expect(plan(problem, { engine: watched, method: 'kfbi' })).rejects.toMatchObject({
+      code: 'unsupported',
+    });
     expect(disposals).toHaveLength(2);
     for (const dispose of disposals) expect(dispose).toHaveBeenCalledOnce();
   });

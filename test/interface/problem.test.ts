@@ -105,7 +105,6 @@ describe('a problem', () => {
     [{ ...disc, surface: { robin: { g: 1 } } }, 'surface.robin.alpha', 'missing'],
     [{ ...disc, surface: { robin: { alpha: 1 } } }, 'surface.robin.g', 'needs a value'],
     [{ ...twoSides, surface: { dirichlet: 0 } }, 'surface.dirichlet', 'is for one side'],
-    [{ ...twoSides, surface: { resistance: -1 } }, 'surface.resistance', 'must not be negative'],
     [{ ...disc, geometry: { curve: ['t', 'sin(t)'] } }, 'geometry.curve', 'is not closed'],
     [{ ...disc, geometry: { curve: ['cos(t)', 'x'] } }, 'geometry.curve[1]', 'unknown name "x"'],
     [{ ...disc, box: [unit, unit, unit], geometry: { curve: [] } }, 'geometry.curve', '2 axes'],
@@ -220,9 +219,16 @@ describe('new data', () => {
 describe('settings', () => {
   test('come from the options, then the problem, then the defaults', () => {
     const spec = parseProblem(box);
-    expect(readSettings(spec, {}, {})).toEqual({ method: 'box', order: 4, tolerance: 1e-10 });
+    expect(readSettings(spec, {}, {})).toMatchObject({ method: 'box', order: 4, tolerance: 1e-10 });
     const chosen = readSettings(spec, { order: 2, tolerance: 1e-3 }, { method: 'kfbi', tolerance: 1e-6 });
-    expect(chosen).toEqual({ method: 'box', order: 2, tolerance: 1e-6 });
+    expect(chosen).toMatchObject({ method: 'box', order: 2, tolerance: 1e-6 });
+  });
+
+  test('refuse a negative resistance for kfbi', () => {
+    const spec = parseProblem({ ...twoSides, surface: { resistance: -1 } });
+    expect(() => readSettings(spec, {}, { method: 'kfbi' })).toThrow(
+      refusal('surface.resistance', 'is negative, which kfbi cannot do; use immersed', 'unsupported'),
+    );
   });
 
   test.each<[object, string, string, string]>([

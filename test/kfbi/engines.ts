@@ -7,7 +7,7 @@ function shared(backend: 'cpu' | 'gpu') {
   afterAll(async () => (await opened)?.dispose());
   const engine = () => (opened ??= createEngine({ backend }));
   const run = async (problem: Problem, options: PlanOptions = {}) =>
-    solve(problem, { engine: await engine(), ...options });
+    solve(problem, { engine: await engine(), method: 'kfbi', ...options });
   return { backend, engine, run };
 }
 

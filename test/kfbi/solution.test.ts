@@ -97,7 +97,7 @@ describe.each(engines)('on the $backend', ({ engine, run }) => {
       inside: { beta: 100, f: 1 },
       outside: {},
     };
-    const solver = await plan(problem, { engine: await engine() });
+    const solver = await plan(problem, { engine: await engine(), method: 'kfbi' });
     const first = await solver.solve();
     const second = await solver.solve({
       inside: { f: 'x*y' },

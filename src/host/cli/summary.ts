@@ -1,31 +1,42 @@
 // What the command reports about a solution, for programs and for people.
 import type { ErrorNorms } from '../accuracy.js';
+import type { Surface } from '../method.js';
 import { SIDE_NAMES } from '../problem/parse.js';
 import type { SideName } from '../problem/spec.js';
 import { rangeOf } from '../range.js';
 import type { Solution } from '../solution.js';
 
+type Fluxes = Partial<Record<SideName, number>>;
+
 /** Printed as it stands by `--json`. */
 export interface Summary extends Pick<
   Solution,
-  'backend' | 'method' | 'order' | 'iterations' | 'seconds' | 'imbalance' | 'warnings'
+  'backend' | 'method' | 'reason' | 'order' | 'iterations' | 'seconds' | 'imbalance' | 'warnings'
 > {
   readonly cells: readonly number[];
   readonly min: number;
   readonly max: number;
   readonly error?: ErrorNorms;
-  readonly totalFlux?: Partial<Record<SideName, number>>;
+  readonly totalFlux?: Fluxes;
+  readonly bodies?: readonly { readonly name?: string; readonly totalFlux: Fluxes }[];
   readonly files: readonly string[];
 }
+
+const fluxesOf = ({ inside, outside }: Surface): Fluxes => ({
+  inside: inside?.totalFlux,
+  outside: outside?.totalFlux,
+});
 
 export function summarise(solution: Solution, files: readonly string[]): Summary {
   const { backend, method, order, iterations, seconds, imbalance, warnings, error, surface } = solution;
   const [min, max] = rangeOf(solution.values);
-  const totalFlux = surface && { inside: surface.inside?.totalFlux, outside: surface.outside?.totalFlux };
+  const totalFlux = surface && fluxesOf(surface);
+  const bodies = solution.surfaces.map((each) => ({ name: each.name, totalFlux: fluxesOf(each) }));
   const { cells } = solution.grid;
   return {
     backend,
     method,
+    reason: solution.reason,
     order,
     cells,
     iterations,
@@ -34,6 +45,7 @@ export function summarise(solution: Solution, files: readonly string[]): Summary
     max,
     error,
     totalFlux,
+    bodies: bodies.length > 1 ? bodies : undefined,
     imbalance,
     warnings,
     files,
@@ -56,6 +68,7 @@ export function formatSummary(summary: Summary): string {
     summary;
   const rows = [
     ['method', `${method}, order ${order}, on the ${backend.toUpperCase()}`],
+    ['reason', summary.reason],
     ['grid', `${cells.join(' x ')} cells`],
     ['solved', `in ${digits(seconds, 2)} s, ${iterations} iteration${iterations === 1 ? '' : 's'}`],
     ['u', min <= max ? `from ${digits(min, 7)} to ${digits(max, 7)}` : 'no node is on a solved side'],
@@ -66,6 +79,13 @@ export function formatSummary(summary: Summary): string {
     if (flux !== undefined)
       rows.push(['total flux', `${digits(flux, 7)} (beta du/dn, n out of the ${side})`]);
   }
+  summary.bodies?.forEach(({ name, totalFlux }, b) => {
+    const fluxes = SIDE_NAMES.flatMap((side) => {
+      const flux = totalFlux[side];
+      return flux === undefined ? [] : `${digits(flux, 7)} out of the ${side}`;
+    });
+    if (fluxes.length > 0) rows.push(['total flux', `${name ?? `bodies[${b}]`}: ${fluxes.join(', ')}`]);
+  });
   if (imbalance !== 0) rows.push(['imbalance', `${digits(imbalance, 3)}, removed`]);
   return formatRows(rows, summary.files);
 }

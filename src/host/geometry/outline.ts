@@ -1,6 +1,7 @@
 // Any geometry as a function that changes sign on its surface, which is all that a cut grid asks.
 import type { Grid } from '../grid.js';
 import type { Geometry, PointFunction } from '../problem/spec.js';
+import { curveOutline } from './curve-outline.js';
 import { normalAt } from './level-set.js';
 import { readLevels } from './levels.js';
 
@@ -15,7 +16,7 @@ export interface Outline {
 }
 
 export function outlineOf(grid: Grid, geometry: Geometry): Outline {
-  if (geometry.kind === 'curve') throw new RangeError('A curve has no outline.');
+  if (geometry.kind === 'curve') return curveOutline(grid, geometry);
   const levels = readLevels(grid, geometry.level);
   return { ...levels, normal: (point, axis) => normalAt(grid, levels, point, axis) };
 }

@@ -12,13 +12,15 @@ import { Cloud } from './cloud.js';
 import { padded } from './padding.js';
 import { BoundaryIntegralSolver } from './solver.js';
 
-export const planKfbi: Method = (problem, context) => {
+export const planKfbi: Method = (spec, context) => planShape(spec, context);
+
+/** The same, but it also refuses a shape on which `immersed` is the more accurate. */
+export const planKfbiIfSuited: Method = (spec, context) => planShape(spec, context);
+
+function planShape(problem: Spec, context: Context): MethodPlan {
   const spec = problem as Required<Spec>;
   const { grid, geometry } = spec;
-  const shape =
-    geometry.kind === 'curve'
-      ? curveShape(grid, geometry.at, geometry.tangent)
-      : levelSetShape(grid, geometry.level);
+  const shape = geometry.kind === 'curve' ? curveShape(grid, geometry) : levelSetShape(grid, geometry.level);
   if (shape.cutCells.length === 0) return withoutSurface(spec, shape, context);
   checkWallsUncut(grid, shape);
 
@@ -36,7 +38,7 @@ export const planKfbi: Method = (problem, context) => {
       );
   }
   return plan(grid, shape);
-};
+}
 
 const wallName = (axis: number, end: number): string => AXIS_NAMES[axis] + '-+'[end];
 

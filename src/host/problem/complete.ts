@@ -3,7 +3,9 @@ import { differentiate } from '../expression/differentiate.js';
 import { add, multiply, number, subtract, sum, variable, ZERO, type Expression } from '../expression/tree.js';
 import { AXIS_NAMES, type Grid } from '../grid.js';
 import { refuse } from './check.js';
-import type { Condition, Field, Jumps, PointFunction, SideSpec, Spec, Wall } from './spec.js';
+import { A_CONDITION, leftOut } from './conditions.js';
+import type { Bodies, Condition, Field, Jumps, PointFunction, SideSpec, Spec, Wall } from './spec.js';
+import { regionsOf } from './statement.js';
 import type { Datum, StatedCondition, StatedJumps, StatedSide, Statement } from './statement.js';
 import { NORMAL_NAMES, termOf } from './value.js';
 
@@ -31,7 +33,7 @@ function fill(datum: Datum, sides: readonly StatedSide[], formula: () => Express
   const lacking = sides.find((side) => !side.exact);
   if (!lacking) return termOf(formula(), `${datum.path} (derived from exact)`);
   if (datum.required)
-    refuse(datum.path, `needs a value, since there is no ${lacking.name}.exact to derive it from`);
+    refuse(datum.path, `needs a value, since there is no ${lacking.path}.exact to derive it from`);
   return termOf(ZERO, datum.path);
 }
 
@@ -88,7 +90,7 @@ function completeJumps(jumps: StatedJumps, sides: readonly StatedSide[], normal:
   };
 }
 
-function completeSide(side: StatedSide, { grid, walls }: Statement): SideSpec {
+function completeSide(side: StatedSide, region: number, { grid, walls }: Statement): SideSpec {
   const wallAt = (axis: number, end: 0 | 1): Wall => {
     const wall = walls[axis][end];
     const normal = grid.cells.map((_, other) => number(other === axis ? 2 * end - 1 : 0));
@@ -96,23 +98,43 @@ function completeSide(side: StatedSide, { grid, walls }: Statement): SideSpec {
   };
   return {
     ...side,
-    region: Number(side.name === 'inside'),
+    region,
     f: completeSource(side, grid),
     walls: walls.map((_, axis) => [wallAt(axis, 0), wallAt(axis, 1)]),
   };
 }
 
-export function complete(statement: Statement): Spec {
-  const { grid, geometry, sides, surface } = statement;
-  const spec = { grid, sides: sides.map((side) => completeSide(side, statement)) };
-  if (!surface) return spec;
+/** What holds where a body's surface lies on a lower region. */
+function completeBorder(statement: Statement, body: number, below: number): Condition | Jumps {
+  const { grid, bodies } = statement;
   const normal = NORMAL_NAMES.slice(0, grid.dimension).map(variable);
-  return {
-    ...spec,
-    geometry,
-    surface:
-      surface.kind === 'interface'
-        ? completeJumps(surface, sides, normal)
-        : completeCondition(surface, sides[0], normal),
-  };
+  const regions = regionsOf(statement);
+  const [upper, lower] = [regions[body], regions[below]];
+  if (upper && lower) return completeJumps(bodies[body - 1].jumps as StatedJumps, [upper, lower], normal);
+
+  const side = upper ?? lower;
+  if (!side) throw new RangeError('Neither region is solved.');
+  // A hole's condition holds even where a solved body lies on top of it.
+  const { condition, prefix } = bodies[(upper && below > 0 ? below : body) - 1];
+  const path = `${prefix}surface`;
+  if (!condition && !side.exact)
+    refuse(path, `missing a condition, where only ${side.path} is solved; give ${A_CONDITION}`);
+  return completeCondition(condition ?? leftOut(path), side, normal);
+}
+
+export function complete(statement: Statement): Spec {
+  const { grid, bodies, outside } = statement;
+  const sides = bodies.flatMap(({ inside }, b) => (inside ? [completeSide(inside, b + 1, statement)] : []));
+  if (outside) sides.push(completeSide(outside, 0, statement));
+  const geometries = bodies.flatMap(({ geometry }) => geometry ?? []);
+  if (geometries.length === 0) return { grid, sides };
+  const names = bodies.map(({ name }) => name);
+  if (geometries.length === 1)
+    return { grid, sides, names, geometry: geometries[0], surface: completeBorder(statement, 1, 0) };
+
+  // Only the grid can tell which regions meet, and the others need no data.
+  const borders = bodies.map((): (Condition | Jumps)[] => []);
+  const border: Bodies['border'] = (body, below) =>
+    (borders[body - 1][below] ??= completeBorder(statement, body, below));
+  return { grid, sides, names, bodies: { geometries, border } };
 }

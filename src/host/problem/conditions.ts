@@ -1,10 +1,10 @@
 // Reads `surface` and `walls`. Given the planned conditions, it reads new data for them instead.
 import { AXIS_NAMES, type Grid } from '../grid.js';
 import { listOf } from '../suggest.js';
-import { expected, isObject, namesIn, readChoice, readObject, refuse } from './check.js';
+import { expected, isObject, namesIn, readChoice, readObject, refuse, type Fields } from './check.js';
 import { readDatum } from './statement.js';
-import type { StatedCondition, StatedJumps, StatedWall, StatedWalls } from './statement.js';
-import { readNonNegative, readValue, type Term } from './value.js';
+import type { StatedCondition, StatedJumps, StatedSurface, StatedWall, StatedWalls } from './statement.js';
+import { readValue, type Term } from './value.js';
 
 const KINDS = ['dirichlet', 'neumann', 'robin'] as const;
 const JUMP_FIELDS = ['jump', 'fluxJump', 'resistance'];
@@ -40,35 +40,58 @@ function readCondition(value: unknown, path: string, grid: Grid, planned?: State
   };
 }
 
-function refuseFields(value: unknown, names: readonly string[], cause: string): void {
-  const name = isObject(value) && namesIn(value).find((candidate) => names.includes(candidate));
-  if (name) refuse(`surface.${name}`, cause);
-}
-
-/** The surface condition where one side is solved. */
-export function readBoundary(value: unknown, grid: Grid, planned?: StatedCondition): StatedCondition {
-  refuseFields(value, JUMP_FIELDS, `needs both inside and outside; one side takes ${A_CONDITION}`);
-  return readCondition(value, 'surface', grid, planned);
-}
-
-/** The surface condition where both sides are solved. */
-export function readJumps(value: unknown, grid: Grid, planned?: StatedJumps): StatedJumps {
-  refuseFields(
-    value,
-    KINDS,
-    `is for one side; inside and outside together take ${listOf(JUMP_FIELDS, 'and')}`,
-  );
-  const fields = readObject(value, 'surface', JUMP_FIELDS);
+function readJumps(fields: Fields, path: string, grid: Grid, planned?: StatedJumps): StatedJumps {
   const [jump, fluxJump] = (['jump', 'fluxJump'] as const).map((name) =>
     planned && fields[name] === undefined
       ? planned[name]
-      : readDatum(fields[name], `surface.${name}`, grid, 'boundary'),
+      : readDatum(fields[name], `${path}.${name}`, grid, 'boundary'),
   );
   const { resistance: given = 0 } = fields;
   const resistance = planned
-    ? unchanged(planned.resistance, fields.resistance, 'surface.resistance')
-    : readNonNegative(given, 'surface.resistance', grid, 'boundary');
+    ? unchanged(planned.resistance, fields.resistance, `${path}.resistance`)
+    : readValue(given, `${path}.resistance`, grid, 'boundary');
   return { kind: 'interface', jump, fluxJump, resistance };
+}
+
+/** Whether a surface may have a solved region on one side only, and whether on both. */
+export interface Roles {
+  readonly bounds: boolean;
+  readonly joins: boolean;
+}
+
+export function readSurface(
+  value: unknown,
+  path: string,
+  grid: Grid,
+  { bounds, joins }: Roles,
+  planned?: StatedSurface,
+): StatedSurface {
+  if (value === undefined) return { jumps: joins ? readJumps({}, path, grid) : undefined };
+  if (!joins && !isObject(value)) expected(path, A_CONDITION, value);
+  for (const name of isObject(value) ? namesIn(value) : []) {
+    if (!joins && JUMP_FIELDS.includes(name))
+      refuse(`${path}.${name}`, `needs both inside and outside to be solved; one side takes ${A_CONDITION}`);
+    if (!bounds && KINDS.some((kind) => kind === name))
+      refuse(
+        `${path}.${name}`,
+        `is for one side; inside and outside together take ${listOf(JUMP_FIELDS, 'and')}`,
+      );
+  }
+  const fields = readObject(value, path, [...(bounds ? KINDS : []), ...(joins ? JUMP_FIELDS : [])]);
+  const { dirichlet, neumann, robin } = fields;
+  const boundary = { dirichlet, neumann, robin };
+  // A condition that was left out was planned as a Dirichlet one.
+  const kept = planned && (planned.condition ?? leftOut(path));
+  const isGiven = !joins || namesIn(boundary).length > 0;
+  return {
+    condition: isGiven ? readCondition(boundary, path, grid, kept) : planned?.condition,
+    jumps: joins ? readJumps(fields, path, grid, planned?.jumps) : undefined,
+  };
+}
+
+/** What holds on a surface that is given no condition: the values of `exact`. */
+export function leftOut(path: string): StatedCondition {
+  return { kind: 'dirichlet', g: { path: `${path}.dirichlet`, required: true } };
 }
 
 function readWall(value: unknown, path: string, grid: Grid, planned?: StatedWall): StatedWall {

@@ -1,14 +1,13 @@
 // From a problem as the user wrote it to a spec for the methods.
-import type { Grid } from '../grid.js';
+import { readBodies } from './bodies.js';
 import { readGrid } from './box.js';
 import { describe, readObject, refuse } from './check.js';
 import { complete } from './complete.js';
-import { A_CONDITION, readBoundary, readJumps, readWalls } from './conditions.js';
+import { readWalls } from './conditions.js';
 import { SETTING_NAMES } from './settings.js';
-import { readGeometry } from './shape.js';
 import { readSide } from './side.js';
 import type { Spec } from './spec.js';
-import type { StatedSide, Statement } from './statement.js';
+import type { Statement } from './statement.js';
 
 /** A spec that remembers which of its data were given, so that others can take their place. */
 export interface ParsedSpec extends Spec {
@@ -16,15 +15,8 @@ export interface ParsedSpec extends Spec {
 }
 
 export const SIDE_NAMES = ['inside', 'outside'] as const;
-export const DATA_FIELDS = [...SIDE_NAMES, 'surface', 'walls'];
+export const DATA_FIELDS = [...SIDE_NAMES, 'surface', 'bodies', 'walls'];
 export const PROBLEM_FIELDS = ['version', 'box', 'cells', 'geometry', ...DATA_FIELDS, ...SETTING_NAMES];
-
-function readSurface(value: unknown, sides: readonly StatedSide[], grid: Grid): Statement['surface'] {
-  if (sides.length === 2) return readJumps(value === undefined ? {} : value, grid);
-  if (value !== undefined) return readBoundary(value, grid);
-  if (!sides[0].exact) refuse('surface', `missing; to solve only the ${sides[0].name}, give ${A_CONDITION}`);
-  return readBoundary({ dirichlet: 'exact' }, grid);
-}
 
 function readStatement(problem: unknown): Statement {
   // The version comes first: a later one may have fields that this one lacks.
@@ -34,19 +26,9 @@ function readStatement(problem: unknown): Statement {
   const fields = readObject(problem, 'problem', PROBLEM_FIELDS, '');
   const grid = readGrid(fields.box, fields.cells);
   const walls = readWalls(fields.walls, grid);
-
-  if (fields.geometry === undefined) {
-    for (const name of ['outside', 'surface'])
-      if (fields[name] !== undefined) refuse(name, 'needs a geometry; without one, the whole box is inside');
-    const { inside = {} } = fields;
-    return { grid, walls, sides: [readSide(inside, 'inside', grid)] };
-  }
-
-  const geometry = readGeometry(fields.geometry, grid);
-  const names = SIDE_NAMES.filter((name) => fields[name] !== undefined);
-  if (names.length === 0) refuse('inside', 'missing; name the sides to solve: inside, outside or both');
-  const sides = names.map((name) => readSide(fields[name], name, grid));
-  return { grid, walls, geometry, sides, surface: readSurface(fields.surface, sides, grid) };
+  const bodies = readBodies(fields, grid);
+  const outside = fields.outside === undefined ? undefined : readSide(fields.outside, 'outside', grid);
+  return { grid, walls, bodies, outside };
 }
 
 /** Checks a problem, compiles its values and derives what `exact` supplies. Allocates nothing of the grid's size. */

@@ -46,13 +46,36 @@ export type WallName = `${'x' | 'y' | 'z'}${'' | '-' | '+'}`;
 /** A level set that is negative inside, or a closed plane curve (x(t), y(t)) for t in [0, 2 pi]. */
 export type Shape = Value | { readonly curve: readonly (string | ((t: number) => number))[] };
 
-export type MethodName = 'auto' | 'kfbi' | 'box';
+/** One of several bodies. It lies on top of those before it. */
+export interface Body {
+  readonly name?: string;
+  readonly geometry: Shape;
+  /** Without it, the body is a hole, such as an electrode. */
+  readonly inside?: Side;
+  /**
+   * A hole's boundary condition holds towards every solved region. A solved body's holds towards an
+   * unsolved outside, and its jumps towards the solved regions that it lies on.
+   */
+  readonly surface?: BoundaryCondition | InterfaceCondition | (BoundaryCondition & InterfaceCondition);
+}
+
+export type MethodName =
+  | 'auto'
+  | 'box'
+  | 'kfbi'
+  | 'immersed'
+  | 'cisternino-weynans'
+  | 'oevermann-klein'
+  | 'wang-shi'
+  | 'cao'
+  | 'imib'
+  | 'direct-iim';
 
 /** How to solve. These may stand in the problem or in the options; the options win. */
 export interface Settings {
-  /** Default: `auto`, which is `kfbi` with a geometry and `box` without. */
+  /** Default: `auto`, which picks `box`, `kfbi` or `immersed`. */
   readonly method?: MethodName;
-  /** The order of convergence. Default: 4. */
+  /** The order of convergence. Default: 4, or 2 for the published schemes, which have no other. */
   readonly order?: 2 | 4;
   /** Bounds the algebraic error, relative to the solution. Default: 1e-10. */
   readonly tolerance?: number;
@@ -70,16 +93,23 @@ export interface Problem extends Settings {
   readonly outside?: Side;
   /** A boundary condition where one side is solved, an interface condition where both are. */
   readonly surface?: BoundaryCondition | InterfaceCondition;
+  /** In place of `geometry`, `inside` and `surface`: 1 to 255 bodies. */
+  readonly bodies?: readonly Body[];
   /** One condition for all walls, or one per axis or wall. Default: Dirichlet, zero or from `exact`. */
   readonly walls?: WallCondition | { readonly [Name in WallName]?: WallCondition };
 }
 
 type ConditionData = BoundaryCondition | { readonly robin: { readonly g: Value } };
 
-/** What may change between the solves of one plan. What is left out is as in the planned problem. */
-export interface ProblemData {
+interface BodyData {
   readonly inside?: Pick<Side, 'f' | 'exact'>;
+  readonly surface?: ConditionData | InterfaceCondition | (ConditionData & InterfaceCondition);
+}
+
+/** What may change between the solves of one plan. What is left out is as in the planned problem. */
+export interface ProblemData extends BodyData {
   readonly outside?: Pick<Side, 'f' | 'exact'>;
-  readonly surface?: ConditionData | InterfaceCondition;
+  /** One entry for each body, or entries by name. */
+  readonly bodies?: readonly BodyData[] | Readonly<Record<string, BodyData>>;
   readonly walls?: ConditionData | { readonly [Name in WallName]?: ConditionData | WallCondition };
 }

@@ -1,11 +1,17 @@
-// Reads `method`, `order` and `tolerance`, and picks the method.
+// Reads `method`, `order` and `tolerance`, and picks the method as far as that needs no look at the shape.
 import { GreenfieldError } from '../../kernels/errors.js';
+import { advice, checkAble, METHODS, unmet } from '../methods.js';
 import { expected, readChoice, refuse } from './check.js';
+import { needsOf, type Need } from './needs.js';
+import type { ParsedSpec } from './parse.js';
 import type { Settings } from './problem.js';
-import type { Spec } from './spec.js';
 
 export interface Choices {
-  readonly method: 'kfbi' | 'box';
+  /** A key of `METHODS`. */
+  readonly method: string;
+  readonly reason: string;
+  /** Whether `immersed` can do the problem too, and whether it may take over a shape that does not suit. */
+  readonly standIn?: 'able' | 'allowed';
   readonly order: 2 | 4;
   readonly tolerance: number;
 }
@@ -16,27 +22,33 @@ export const DEFAULT_TOLERANCE = 1e-10;
 const MIN_TOLERANCE = 1e-14;
 
 /** Names that the interface reserves for methods which this release lacks. */
-const RESERVED = [
-  'immersed',
-  'cisternino-weynans',
-  'oevermann-klein',
-  'wang-shi',
-  'cao',
-  'imib',
-  'direct-iim',
-  'fe-ie',
-  'qbx',
-  'green-identity',
-  'mesh-quadrature',
-];
+const RESERVED = ['fe-ie', 'qbx', 'green-identity', 'mesh-quadrature'];
 
-function readMethod(value: unknown, spec: Spec): Choices['method'] {
-  const name = readChoice(value, 'method', ['auto', 'kfbi', 'box', ...RESERVED]);
-  const method = spec.geometry ? 'kfbi' : 'box';
+function readMethod(value: unknown, needs: readonly Need[]): Pick<Choices, 'method' | 'reason' | 'standIn'> {
+  const name = readChoice(value, 'method', ['auto', ...Object.keys(METHODS), ...RESERVED]);
+  if (RESERVED.includes(name))
+    throw new GreenfieldError(
+      'unsupported',
+      `${name} is not in this release; ${advice(name, needs)}`,
+      'method',
+    );
+  const fast = needs.some(([ability]) => ability === 'geometry') ? 'kfbi' : 'box';
+  const isGeneral = !unmet('immersed', needs);
+  const lack = unmet(fast, needs);
+  if (name === 'auto' && lack && isGeneral)
+    return { method: 'immersed', reason: `${lack[1]}: ${lack[2]}, which ${fast} cannot do` };
+
   // With no surface to correct for, kfbi is the box solver.
-  if (name === 'auto' || name === 'kfbi' || name === method) return method;
-  const cause = name === 'box' ? 'box takes no geometry' : `${name} is not in this release`;
-  throw new GreenfieldError('unsupported', `${cause}; use ${method} for this problem`, 'method');
+  const method = name === 'auto' || name === 'kfbi' ? fast : name;
+  checkAble(method, needs);
+  if (method === name) return { method, reason: 'asked for', standIn: isGeneral ? 'able' : undefined };
+  if (method === 'box') return { method, reason: 'constant coefficients and no geometry' };
+  if (!isGeneral) return { method, reason: 'no other method can do open walls' };
+  return {
+    method,
+    reason: 'constant coefficients, and a smooth shape that the grid resolves',
+    standIn: 'allowed',
+  };
 }
 
 export function readTolerance(value: unknown): number {
@@ -48,11 +60,15 @@ export function readTolerance(value: unknown): number {
 }
 
 /** The options win over the problem. */
-export function readSettings(spec: Spec, problem: Settings, options: Settings): Choices {
-  const order = options.order ?? problem.order ?? 4;
+export function readSettings({ statement }: ParsedSpec, problem: Settings, options: Settings): Choices {
+  const order = options.order ?? problem.order;
+  if (order !== undefined && order !== 2 && order !== 4) expected('order', '2 or 4', order);
+  const needs = [...needsOf(statement)];
+  if (order === 4) needs.push(['order 4', 'order', 'is 4']);
+  const choice = readMethod(options.method ?? problem.method ?? 'auto', needs);
   return {
-    method: readMethod(options.method ?? problem.method ?? 'auto', spec),
-    order: order === 2 || order === 4 ? order : expected('order', '2 or 4', order),
+    ...choice,
+    order: order ?? (METHODS[choice.method].abilities.includes('order 4') ? 4 : 2),
     tolerance: readTolerance(options.tolerance ?? problem.tolerance ?? DEFAULT_TOLERANCE),
   };
 }

@@ -40,14 +40,19 @@ function readCurve(value: unknown, path: string, grid: Grid): Geometry {
       path,
       `is not closed: it is at ${formatPoint(start)} for t = 0, and ${formatPoint(end)} for t = 2 pi`,
     );
-  return { kind: 'curve', at, tangent: curveFunction(coordinates.map((entry) => differentiate(entry, 't'))) };
+  return {
+    kind: 'curve',
+    path,
+    at,
+    tangent: curveFunction(coordinates.map((entry) => differentiate(entry, 't'))),
+  };
 }
 
-export function readGeometry(value: unknown, grid: Grid): Geometry {
-  if (!isObject(value)) return { kind: 'level-set', level: readValue(value, 'geometry', grid, 'volume') };
-  const fields = readObject(value, 'geometry', ['curve', 'file']);
-  if (namesIn(fields).length !== 1) refuse('geometry', 'expected a level set, or one of curve and file');
-  if (fields.curve !== undefined) return readCurve(fields.curve, 'geometry.curve', grid);
+export function readGeometry(value: unknown, path: string, grid: Grid): Geometry {
+  if (!isObject(value)) return { kind: 'level-set', level: readValue(value, path, grid, 'volume') };
+  const fields = readObject(value, path, ['curve', 'file']);
+  if (namesIn(fields).length !== 1) refuse(path, 'expected a level set, or one of curve and file');
+  if (fields.curve !== undefined) return readCurve(fields.curve, `${path}.curve`, grid);
   const cause = 'shapes cannot be read from files; give a level set or a curve';
-  throw new GreenfieldError('unsupported', cause, 'geometry.file');
+  throw new GreenfieldError('unsupported', cause, `${path}.file`);
 }

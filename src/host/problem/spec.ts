@@ -53,9 +53,14 @@ export type Wall = Condition | { readonly kind: 'periodic' | 'open' };
 /** Lower and upper wall of each axis. */
 export type Walls = readonly (readonly [Wall, Wall])[];
 
-export type Geometry =
-  | { readonly kind: 'level-set'; readonly level: Field }
-  | { readonly kind: 'curve'; readonly at: CurveFunction; readonly tangent: CurveFunction };
+export interface Curve {
+  readonly kind: 'curve';
+  readonly path: string;
+  readonly at: CurveFunction;
+  readonly tangent: CurveFunction;
+}
+
+export type Geometry = { readonly kind: 'level-set'; readonly level: Field } | Curve;
 
 /** A point or a vector of the plane, for t in [0, 2 pi]. */
 export type CurveFunction = (t: number) => [x: number, y: number];
@@ -86,8 +91,10 @@ export interface Spec {
   /** Both are set, or neither. */
   readonly geometry?: Geometry;
   readonly surface?: Condition | Jumps;
-  /** In place of `geometry` and `surface`. */
+  /** In place of `geometry` and `surface`, where there are two bodies or more. */
   readonly bodies?: Bodies;
+  /** What the user calls each body, from 0. */
+  readonly names?: readonly (string | undefined)[];
 }
 
 /** Any problem as a list of bodies, which may be empty. */

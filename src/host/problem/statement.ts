@@ -13,6 +13,8 @@ export type Datum = Term | Gap;
 
 export interface StatedSide {
   readonly name: SideName;
+  /** Where the user wrote it, such as `bodies[0].inside`. */
+  readonly path: string;
   readonly beta: Term | readonly (readonly Term[])[];
   readonly kappa: Term;
   readonly f: Datum;
@@ -35,12 +37,35 @@ export type StatedWall = StatedCondition | { readonly kind: 'periodic' | 'open' 
 /** Lower and upper wall of each axis. */
 export type StatedWalls = readonly (readonly [StatedWall, StatedWall])[];
 
+/** What may hold on a body's surface. Which does depends on the region that it meets. */
+export interface StatedSurface {
+  /** Towards the outside if that is not solved; for a hole, towards any solved region. */
+  readonly condition?: StatedCondition;
+  /** Towards a solved region below. */
+  readonly jumps?: StatedJumps;
+}
+
+export interface StatedBody extends StatedSurface {
+  /** What the paths of its fields start with: nothing for a lone geometry, or else `bodies[k].`. */
+  readonly prefix: string;
+  readonly name?: string;
+  /** Only the body of a plain box has none. */
+  readonly geometry?: Geometry;
+  /** A hole has none. */
+  readonly inside?: StatedSide;
+}
+
 export interface Statement {
   readonly grid: Grid;
-  readonly geometry?: Geometry;
-  readonly sides: readonly StatedSide[];
-  readonly surface?: StatedCondition | StatedJumps;
+  /** At least one. */
+  readonly bodies: readonly StatedBody[];
+  readonly outside?: StatedSide;
   readonly walls: StatedWalls;
+}
+
+/** By region: the outside, and then each body's inside. Those not solved are undefined. */
+export function regionsOf({ outside, bodies }: Statement): (StatedSide | undefined)[] {
+  return [outside, ...bodies.map(({ inside }) => inside)];
 }
 
 export function readDatum(value: unknown, path: string, grid: Grid, place: Place): Datum {
