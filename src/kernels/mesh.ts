@@ -2,8 +2,8 @@
 // and sorts the points by cell. Equal input gives equal bits, on any number of threads.
 import { kernel, type Step, type Vector } from './backend.js';
 import type { Axis } from './box.js';
-import { cpuMeshTransfer, cpuMultiply } from './cpu/mesh.js';
-import { gpuMeshTransfer, gpuMultiply } from './gpu/mesh.js';
+import { cpuMeshTransfer, cpuMultiply, cpuMultiplyEven } from './cpu/mesh.js';
+import { gpuMeshTransfer, gpuMultiply, gpuMultiplyEven } from './gpu/mesh.js';
 
 /**
  * A point at x touches `width` nodes, from first = ceil(x - width / 2). With t = first - x + width / 2,
@@ -39,3 +39,13 @@ export const meshTransfer = kernel<[dimension: number, window: Window, capacity:
 
 /** field <- factors field, entry by entry. */
 export const multiply = kernel<[factors: Vector, field: Vector], Step>(cpuMultiply, gpuMultiply);
+
+/**
+ * The same for a grid's modes, with factors that are even in each frequency. They are given for the first
+ * `kept` modes of each axis, and are zero for higher ones. On a periodic axis, mode k past cells / 2 takes
+ * that of cells - k. The field may be longer than the grid.
+ */
+export const multiplyEven = kernel<
+  [axes: readonly Axis[], kept: readonly number[], factors: Vector, field: Vector],
+  Step
+>(cpuMultiplyEven, gpuMultiplyEven);

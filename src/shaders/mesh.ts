@@ -181,3 +181,20 @@ export function interpolateShader(
       }`,
   });
 }
+
+/** On each axis, node k takes the factor at min(k, turn - k), if that is kept. An axis that the grid lacks has one node. */
+export const multiplyEvenShader = shader({
+  name: 'multiply even',
+  uniforms: { nodes: 'vec4u', turns: 'vec4u', kept: 'vec4u' },
+  arrays: { factors: ['read', 'f32'], field: ['read_write', 'f32'] },
+  code: wgsl`
+    fn run(i: u32) {
+      let node = vec3u(i, i / my.nodes.x, i / (my.nodes.x * my.nodes.y)) % my.nodes.xyz;
+      let at = min(node, my.turns.xyz - node);
+      if (all(at < my.kept.xyz)) {
+        field[i] *= factors[at.x + my.kept.x * (at.y + my.kept.y * at.z)];
+      } else {
+        field[i] = 0;
+      }
+    }`,
+});

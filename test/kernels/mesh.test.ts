@@ -2,7 +2,13 @@ import { describe, expect, test } from 'vitest';
 import { prolateWindow } from '../../src/host/sums/tables.js';
 import type { Workspace } from '../../src/kernels/backend.js';
 import type { Axis } from '../../src/kernels/box.js';
-import { meshTransfer, multiply, type MeshTransfer, type Window } from '../../src/kernels/mesh.js';
+import {
+  meshTransfer,
+  multiply,
+  multiplyEven,
+  type MeshTransfer,
+  type Window,
+} from '../../src/kernels/mesh.js';
 import { backends, gpu } from '../backends.js';
 import { axes, error, get, put, random, range, scratch } from './helpers.js';
 import { maskField, nodeCount } from './oracles.js';
@@ -193,6 +199,28 @@ describe.each(backends)('mesh transfers on the $kind', ({ backend }) => {
     const [first, , again] = [await spread(3000), await spread(100), await spread(3000)];
     expect(again).toEqual(first);
   });
+
+  test.each(['PP9 PP4', 'DD5 PP6', 'PP4 PP7 PP6', 'DD3 DD4 DD5'])(
+    'multiply by even factors on %s',
+    async (name) => {
+      const workspace = await scratch(backend);
+      const box = axes(name);
+      const kept = [5, 2, 3].slice(-box.length).map((most, a) => Math.min(most, 1 + (box[a].cells >> 1)));
+      let [places, size] = [[0], 1];
+      for (const [a, { cells, lower }] of box.entries()) {
+        const twins = range(0, cells).map((k) => (lower === 'periodic' ? Math.min(k, cells - k) : k));
+        places = twins.flatMap((twin) => places.map((place) => (twin < kept[a] ? place + size * twin : NaN)));
+        size *= kept[a];
+      }
+      const [factors, values] = [random(size, 1), random(places.length + 5, 2)];
+      const field = put(workspace, values);
+      multiplyEven(workspace, box, kept, put(workspace, factors), field)();
+      const expected = values.map((value, i) =>
+        i < places.length ? (factors[places[i]] ?? 0) * value : value,
+      );
+      expect(error(await get(workspace, field), expected)).toBeLessThan(bound(workspace));
+    },
+  );
 
   test.each([0, 1, 1001])('multiply %i entries', async (length) => {
     const workspace = await scratch(backend);

@@ -27,7 +27,7 @@ export function bandwidthFor(
   tried?: { c: number; error: number },
 ): number {
   // The potential of many random charges outgrows their gradient, and leaks into it.
-  const many = Math.max(0, dimension === 2 ? Math.log(count / 2e3) / 2 : Math.log(count / 1e5) / 4);
+  const many = Math.max(0, dimension === 2 ? Math.log(count / 2e3) / 2 : Math.log(count / 1e5) / 6);
   const gain =
     (tried ? gainOf(tried.c) + Math.log(tried.error) + 0.5 : USUAL_MARGIN[dimension] + many) -
     Math.log(tolerance);

@@ -19,13 +19,14 @@ import {
   boxLattice,
   freeLattice,
   meanSymbol,
+  mostTileNodes,
   negated,
   openLattice,
   tileLattice,
   tilePeriods,
   type Lattice,
 } from './lattices.js';
-import { Machine, type Batch } from './machine.js';
+import { IN_FLIGHT, Machine, type Batch } from './machine.js';
 import { Scheme } from './scheme.js';
 import type { SumInput, SumMethod, SumOutcome, SumPlan, SumSpec } from './spec.js';
 import { Census, innerRange } from './tiles.js';
@@ -38,8 +39,6 @@ const PRECISIONS = {
   double: { floor: 1e-13, band: 38, binades: 32, noise: 1.3e-16 },
   single: { floor: 1e-5, band: 20, binades: 20, noise: 7e-8 },
 };
-/** Targets whose results may be on their way at once. */
-const IN_FLIGHT = 2e5;
 
 /** A group this much smaller than the range, and with this many pairs, skips the levels in between. */
 const SPECK = { share: 1 / 32, pairs: 2e4 };
@@ -54,7 +53,7 @@ class EwaldPlan implements SumPlan {
 
   constructor(
     readonly spec: SumSpec,
-    private readonly device: Backend,
+    readonly device: Backend,
   ) {
     const probe = device.workspace();
     this.precision = probe.epsilon > 1e-10 ? PRECISIONS.single : PRECISIONS.double;
@@ -193,14 +192,15 @@ class Summation {
 
   private async addFar(lattice: Lattice, group: Group): Promise<void> {
     const machine = await this.machine();
-    this.expect(machine.far(lattice, group), group, (batch) => this.estimate.addLeak(batch));
+    this.expect(machine.far(lattice, group, this.waiting), group, (batch) => this.estimate.addLeak(batch));
     this.estimate.add(group, lattice.range);
   }
 
   private async addNear(whole: Group, outer: number, level: number): Promise<void> {
     const { spec, scheme } = this;
     this.levels = Math.max(this.levels, level);
-    const census = new Census(whole, scheme, outer, outer * 2 ** (-this.binadesFor(1) / 2));
+    const mostNodes = mostTileNodes(this.points, this.plan.device);
+    const census = new Census(whole, scheme, mostNodes, outer, outer * 2 ** (-this.binadesFor(1) / 2));
     for (const { group, crowded } of census.divide()) {
       if (group.charges.length === 0) continue;
       const sources = boundsOf(group.dimension, group.positions);
@@ -211,7 +211,8 @@ class Summation {
         ? tilePeriods(sources, boundsOf(group.dimension, targetsOf(group)), outer)
         : undefined;
       const inner =
-        periods && innerRange(group, scheme, outer, periods, binades, (i, j) => this.coincide(group, i, j));
+        periods &&
+        innerRange(group, scheme, mostNodes, outer, periods, binades, (i, j) => this.coincide(group, i, j));
       if (!periods || !inner) {
         await this.addPairs(group, outer, binades);
         continue;
@@ -254,15 +255,18 @@ class Summation {
     // The free-space logarithm is in the user's units, and the table's in those of the range.
     const offset = dimension === 2 && kappa === 0 ? Math.log(range) / (2 * Math.PI) : 0;
     const regular = [kernel.regular[0] + offset, kernel.regular[1], 0] as const;
-    this.expect(machine.near(kernel.table(binades), range, group), group, (batch) =>
+    this.expect(machine.near(kernel.table(binades), range, group, this.waiting), group, (batch) =>
       addCloseTerms(group, batch, kernel, regular, range, 2 ** (-binades / 2), this.coincide),
     );
   }
 
+  private get waiting(): number {
+    return this.pending.reduce((count, { group }) => count + group.rows.length, 0);
+  }
+
   private async machine(): Promise<Machine> {
-    const waiting = this.pending.reduce((count, { group }) => count + group.rows.length, 0);
     const ready = this.plan.ready(this.scheme, this.points);
-    if (waiting > IN_FLIGHT || !ready) await this.collect();
+    if (this.waiting > IN_FLIGHT || !ready) await this.collect();
     return ready ?? this.plan.replace(this.scheme, this.points);
   }
 
@@ -285,6 +289,13 @@ class Summation {
 
 function scatter({ sums, width, units }: Batch, rows: Int32Array, totals: Float64Array): void {
   const size = units.length;
-  for (let i = 0; i < rows.length; i++)
-    for (let q = 0; q < size; q++) totals[size * rows[i] + q] += units[q] * sums[width * i + q];
+  const [u, x, y, z] = units;
+  // Unrolled, so that the cache misses of several rows overlap.
+  for (let i = 0, from = 0; i < rows.length; i++, from += width) {
+    const to = size * rows[i];
+    totals[to] += u * sums[from];
+    totals[to + 1] += x * sums[from + 1];
+    totals[to + 2] += y * sums[from + 2];
+    if (size > 3) totals[to + 3] += z * sums[from + 3];
+  }
 }

@@ -117,23 +117,34 @@ export function inOwnUnit(group: Group): { group: Group; unit: number } {
   return { group: { ...group, charges: divide(charges), dipoles: dipoles && divide(dipoles) }, unit };
 }
 
-function gather<T extends Float64Array | Int32Array>(from: T, chosen: ArrayLike<number>, width: number): T {
-  const out = new (from.constructor as new (length: number) => T)(chosen.length * width);
-  for (let i = 0, m = 0; i < chosen.length; i++)
-    for (let a = 0; a < width; a++) out[m++] = from[chosen[i] * width + a];
+/** Rows of one to three numbers. The loop has no inner one, so that the cache misses of many rows overlap. */
+function gather(from: Float64Array, chosen: Int32Array, width: number): Float64Array {
+  const out = new Float64Array(chosen.length * width);
+  for (let i = 0, m = 0; i < chosen.length; i++, m += width) {
+    const at = chosen[i] * width;
+    out[m] = from[at];
+    if (width > 1) out[m + 1] = from[at + 1];
+    if (width > 2) out[m + 2] = from[at + 2];
+  }
+  return out;
+}
+
+function gatherIndices(from: Int32Array, chosen: Int32Array): Int32Array {
+  const out = new Int32Array(chosen.length);
+  for (let i = 0; i < chosen.length; i++) out[i] = from[chosen[i]];
   return out;
 }
 
 /** Some of a group. Where its targets are sources, `sources` must start with `targets`. */
-export function select(group: Group, sources: ArrayLike<number>, targets?: ArrayLike<number>): Group {
+export function select(group: Group, sources: Int32Array, targets?: Int32Array): Group {
   const { dimension, dipoles } = group;
   return {
     dimension,
     positions: gather(group.positions, sources, dimension),
     charges: gather(group.charges, sources, 1),
     dipoles: dipoles && gather(dipoles, sources, dimension),
-    ids: gather(group.ids, sources, 1),
-    rows: targets ? gather(group.rows, targets, 1) : group.rows,
+    ids: gatherIndices(group.ids, sources),
+    rows: targets ? gatherIndices(group.rows, targets) : group.rows,
     targets: group.targets && targets ? gather(group.targets, targets, dimension) : group.targets,
   };
 }

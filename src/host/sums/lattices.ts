@@ -1,4 +1,5 @@
 // The grid of each level, and the part of the kernel that it carries.
+import type { Backend } from '../../kernels/backend.js';
 import type { Axis } from '../../kernels/box.js';
 import { GreenfieldError } from '../../kernels/errors.js';
 import { product } from '../counts.js';
@@ -19,8 +20,16 @@ export interface Lattice {
   readonly key: string;
 }
 
-/** No single grid has more nodes than this, if more levels or more pairs can stand in. */
+/** The coarsest grid has no more nodes than this, if more levels or more pairs can stand in. */
 export const MOST_NODES = 6e6;
+
+/** The same for a tile's grid. One large tile spreads each source once, so it may take as much room as the points do. */
+export function mostTileNodes(points: number, { maxLength }: Backend): number {
+  return Math.max(MOST_NODES, Math.min(34 * points, 8 * MOST_NODES, maxLength));
+}
+
+/** The ranges that a tile may leave fall by this many steps to a halving. */
+export const TILE_STEPS = 16;
 
 /** The most nodes, and the most images, that a box may need on account of its shape alone. */
 const MOST_FOR_SHAPE = 2e7;
@@ -158,8 +167,8 @@ export function tileLattice(
 ): Lattice {
   const { split } = scheme;
   const cells = periods.map((period) => scheme.cellsFor(period, range));
-  // Ranges fall by half octaves. Without its round-off, the ratio lets levels share their grids.
-  const ratio = 2 ** (Math.round(2 * Math.log2(outer / range)) / 2);
+  // Without its round-off, the ratio lets levels share their grids.
+  const ratio = 2 ** (Math.round(TILE_STEPS * Math.log2(outer / range)) / TILE_STEPS);
   const screening = kappa * range * range;
   return {
     ...periodicGrid(scheme, sources, cells, range),

@@ -3,7 +3,7 @@
 import { groupBy } from '../geometry/neighbours.js';
 import { product } from '../counts.js';
 import { boundsOf, select, targetsOf, type Group } from './group.js';
-import { cheapest, ladder, MOST_NODES } from './lattices.js';
+import { cheapest, ladder, TILE_STEPS } from './lattices.js';
 import type { Scheme } from './scheme.js';
 
 /** The cells from `low` to `high` along each of three axes, both included. */
@@ -19,6 +19,8 @@ const SAMPLED_PAIRS = 8;
 /** The points of a group, counted in cells as wide as the range. */
 export class Census {
   private readonly counts = [1, 1, 1];
+  /** By axis, how far the points reach, in cells. */
+  private readonly spans: number[];
   private readonly cellOfSource: Int32Array;
   private readonly cellOfTarget: Int32Array;
   /** By cell: its sources, its targets, and about how many neighbours each of those has. */
@@ -30,12 +32,14 @@ export class Census {
   constructor(
     private readonly group: Group,
     private readonly scheme: Scheme,
+    private readonly mostNodes: number,
     range: number,
     closest: number,
   ) {
     const { dimension, positions, targets, rows } = group;
     const bounds = boundsOf(dimension, positions, ...(targets ? [targets] : []));
-    bounds.forEach(([low, high], a) => (this.counts[a] = Math.floor((high - low) / range) + 1));
+    this.spans = bounds.map(([low, high]) => (high - low) / range);
+    this.spans.forEach((span, a) => (this.counts[a] = Math.floor(span) + 1));
     const locate = (points: Float64Array): Int32Array => {
       const cells = new Int32Array(points.length / dimension);
       for (let a = dimension - 1; a >= 0; a--) {
@@ -81,10 +85,11 @@ export class Census {
 
   private byCell(): NonNullable<Census['sorted']> {
     const size = this.sources.length;
-    return (this.sorted ??= {
-      sources: groupBy(this.cellOfSource, size),
-      targets: groupBy(this.cellOfTarget, size),
-    });
+    if (this.sorted) return this.sorted;
+    const { targets, rows, charges } = this.group;
+    const sources = groupBy(this.cellOfSource, size);
+    const same = !targets && rows.length === charges.length;
+    return (this.sorted = { sources, targets: same ? sources : groupBy(this.cellOfTarget, size) });
   }
 
   /** The crowded tiles, each made when it is asked for, and then the targets that are left. */
@@ -126,23 +131,29 @@ export class Census {
 
   private saving(block: Block): number {
     const { costs, neighbours, cellsPerRange, dimension } = this.scheme;
-    let [sources, targets, pairs] = [0, 0, 0];
-    for (const cell of this.cellsOf(block)) {
-      targets += this.targets[cell];
-      pairs += this.targets[cell] * this.crowding[cell];
-    }
-    for (const cell of this.cellsOf(this.widen(block))) sources += this.sources[cell];
-    const crowding = pairs / targets;
-    const widths = block.high.slice(0, dimension).map((high, a) => high - block.low[a] + 3);
+    const cells = this.cellsOf(block).filter((cell) => this.targets[cell] > 0);
+    const overTargets = (f: (crowding: number) => number): number =>
+      cells.reduce((sum, cell) => sum + this.targets[cell] * f(this.crowding[cell]), 0);
+    const [targets, pairs] = [overTargets(() => 1), overTargets((crowding) => crowding)];
+    const sources = this.cellsOf(this.widen(block)).reduce((sum, cell) => sum + this.sources[cell], 0);
+    const periods = this.spans.map((span, a) => {
+      const [low, high] = [block.low[a], Math.min(block.high[a] + 1, span)];
+      return high - low + Math.min(1, Math.max(low, span - high)) + 1;
+    });
+    const coarse = product(periods) * cellsPerRange ** dimension;
+    const finest = ((0.9 * this.mostNodes) / coarse) ** (1 / dimension);
+    if (finest < 2) return -Infinity;
     // The points are taken to lie between a surface and a volume. Further levels bound what is left.
-    const refinements = [2, 2.8, 4, 5.6].map((ratio) => {
-      const nodes = product(widths.map((width) => width * ratio * cellsPerRange));
-      const rest = crowding / ratio ** (dimension - 0.5);
-      const further = Math.min(
-        rest,
-        5 * neighbours * (1 + Math.max(0, Math.log2(rest / (5 * neighbours))) / 2),
+    const ample = 5 * neighbours;
+    const further = (rest: number): number =>
+      rest < ample ? rest : ample * (1 + Math.log2(rest / ample) / 2);
+    const refinements = [2, 2.8, 4, 5.6, 8].map((wanted) => {
+      const ratio = Math.min(wanted, finest);
+      const thinning = ratio ** (dimension - 0.5);
+      return (
+        coarse * ratio ** dimension * costs.node +
+        overTargets((crowding) => further(crowding / thinning)) * costs.neighbour
       );
-      return nodes > MOST_NODES / 2 ? Infinity : nodes * costs.node + targets * further * costs.neighbour;
     });
     const transfers = sources * (costs.spread + 2 * costs.copy) + targets * costs.interpolate;
     return pairs * costs.neighbour - (costs.grid + transfers + Math.min(...refinements));
@@ -237,6 +248,7 @@ const RUNGS = 32;
 export function innerRange(
   group: Group,
   scheme: Scheme,
+  mostNodes: number,
   outer: number,
   periods: readonly number[],
   binades: number,
@@ -247,27 +259,35 @@ export function innerRange(
   const within = sampleNeighbours(group, outer, coincide);
   // Further levels cost about this much for each halving of the range, until few neighbours are left.
   const roomy = within.findIndex((count) => count < 4 * neighbours);
-  const level = (costs.spread + costs.interpolate + 3 * costs.copy) / costs.neighbour + neighbours;
+  const spreading = (costs.spread + 2 * costs.copy) * Math.max(1, sources / targets);
+  const level = (spreading + costs.interpolate + costs.copy) / costs.neighbour + neighbours;
+  /** What plain pairs cost a target, in neighbours, from a rung or from between two. */
+  const pairs = (rung: number): number => {
+    const [above, part] = [Math.floor(rung), rung % 1];
+    const close = within[Math.min(above + binades, RUNGS - 1)];
+    return within[above] ** (1 - part) * within[above + 1] ** part + (close * costs.close) / costs.neighbour;
+  };
   const rest = (rung: number): number => {
     const rungs = (roomy < 0 ? RUNGS : roomy) - rung;
+    const left = pairs(rung);
     return (
       targets *
       costs.neighbour *
-      (rungs > 0 ? Math.min(within[rung], 2 * neighbours + level * (1 + rungs / 3)) : within[rung])
+      (rungs > 0 ? Math.min(left, 2 * neighbours + level * (1 + rungs / 3)) : left)
     );
   };
-  const ranges = ladder(outer, 2, 16);
-  const cost = (rung: number): number => {
-    if (rung === 0)
-      return targets * (within[0] * costs.neighbour + within[Math.min(binades, RUNGS - 1)] * costs.close);
-    const nodes = product(periods.map((period) => scheme.cellsFor(period, ranges[rung])));
+  const ranges = ladder(outer, TILE_STEPS, 8 * TILE_STEPS);
+  const cost = (step: number): number => {
+    const rung = (2 * step) / TILE_STEPS;
+    if (rung === 0) return targets * pairs(0) * costs.neighbour;
+    const nodes = product(periods.map((period) => scheme.cellsFor(period, ranges[step]) + 1));
     const transfers = sources * costs.spread + targets * costs.interpolate;
-    return nodes > MOST_NODES && rung > 1
+    return rung < 1 || (nodes > mostNodes && rung > 1)
       ? Infinity
       : costs.grid + nodes * costs.node + transfers + rest(rung);
   };
-  const rung = cheapest([...ranges.keys()], cost);
-  return rung > 0 ? ranges[rung] : undefined;
+  const step = cheapest([...ranges.keys()], cost);
+  return step > 0 ? ranges[step] : undefined;
 }
 
 /** Entry j is about how many sources a target has within range / 2^(j / 2), where those on it count only for separate targets. */

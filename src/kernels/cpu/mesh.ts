@@ -1,10 +1,10 @@
 // Plans the spreading and interpolation of wasm/mesh.ts, wasm/patches.ts and wasm/window.ts.
-import type { Vector } from '../backend.js';
+import type { Step, Vector } from '../backend.js';
 import type { Axis } from '../box.js';
 import type { MeshTransfer, Window } from '../mesh.js';
 import { Bins, POINT_COST, shares } from './bins.js';
 import { wholeLines } from './heap.js';
-import type { CpuWorkspace } from './workspace.js';
+import { batchSize, type CpuWorkspace } from './workspace.js';
 
 export { cpuMultiply } from './vectors.js';
 
@@ -16,6 +16,8 @@ const IMAGE = 16;
 const BLOCK = [512, 32, 12];
 /** Nanoseconds for a node of a point's window. */
 const NODE_COST = 0.3;
+/** Nanoseconds to multiply a node by its factor. */
+const FACTOR_COST = 1;
 
 /** An axis past the dimension. */
 const FLAT = { cells: 1, periodic: 1, blocks: 1, width: 1 };
@@ -145,4 +147,34 @@ export function cpuMeshTransfer(
       out.set(workspace.doubles(staging, (dimension + 1) * points));
     },
   };
+}
+
+export function cpuMultiplyEven(
+  workspace: CpuWorkspace,
+  axes: readonly Axis[],
+  kept: readonly number[],
+  factors: Vector,
+  field: Vector,
+): Step {
+  const [x, y, z] = [0, 1, 2].map((a) => {
+    const { cells, lower } = axes[a] ?? { cells: 0 };
+    const turn = lower === 'periodic' ? cells : 2 * cells;
+    return { nodes: cells + 1, kept: kept[a] ?? 1, turn };
+  });
+  const [rows, batch] = [y.nodes * z.nodes, batchSize(FACTOR_COST * x.nodes)];
+  const record = workspace.record('EvenFactors', {
+    factors: workspace.address(factors),
+    field: workspace.address(field),
+    batch,
+    rows,
+    xNodes: x.nodes,
+    yNodes: y.nodes,
+    xKept: x.kept,
+    yKept: y.kept,
+    zKept: z.kept,
+    xTurn: x.turn,
+    yTurn: y.turn,
+    zTurn: z.turn,
+  });
+  return workspace.job('multiplyEven', record, Math.ceil(rows / batch), FACTOR_COST * x.nodes * rows);
 }

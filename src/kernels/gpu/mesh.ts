@@ -1,6 +1,7 @@
 import {
   FRACTION_BITS,
   interpolateShader,
+  multiplyEvenShader,
   realsShader,
   RUN,
   spreadShader,
@@ -19,6 +20,22 @@ const SLICE = 2 ** 16;
 
 export function gpuMultiply(workspace: GpuWorkspace, factors: Vector, field: Vector): Step {
   return workspace.step(multiplyShader, { factors, field }, { count: field.length });
+}
+
+export function gpuMultiplyEven(
+  workspace: GpuWorkspace,
+  axes: readonly Axis[],
+  kept: readonly number[],
+  factors: Vector,
+  field: Vector,
+): Step {
+  const nodes = [0, 1, 2].map((a) => (axes[a]?.cells ?? 0) + 1);
+  const turns = axes.map(({ cells, lower }) => (lower === 'periodic' ? cells : 2 * cells));
+  return workspace.step(
+    multiplyEvenShader,
+    { factors, field },
+    { count: nodes[0] * nodes[1] * nodes[2], nodes, turns, kept: [0, 1, 2].map((a) => kept[a] ?? 1) },
+  );
 }
 
 export function gpuMeshTransfer(

@@ -5,7 +5,7 @@ export { sortByCell } from './bins';
 export { boxStage } from './box';
 export { prepareChirp } from './fft';
 export { smallGemm, tiledGemm } from './gemm';
-export { arrangeMesh, interpolateBlocks, keyMesh, spreadBlocks } from './mesh';
+export { arrangeMesh, interpolateBlocks, keyMesh, multiplyEven, spreadBlocks } from './mesh';
 export { arrangePairs, boundPoints, finishPairs, keyPairs, mutualPairs } from './pairs';
 export { blocks, sparse } from './products';
 export { stencil } from './stencil';

@@ -163,3 +163,37 @@ export function interpolateBlocks(job: Mesh, task: u32, scratch: usize): void {
   for (let b = task; b < <u32>job.bins.cells; b += job.shares)
     visitBlock(job, b % nx, (b / nx) % ny, b / nx / ny, scratch, false);
 }
+
+/** A field and its factors. On each axis, node k takes the factor at min(k, turn - k), if that is kept. */
+@unmanaged
+export class EvenFactors {
+  factors: usize;
+  field: usize;
+  /** Rows to a task, and in all. */
+  batch: usize;
+  rows: usize;
+  xNodes: usize;
+  yNodes: usize;
+  xKept: usize;
+  yKept: usize;
+  zKept: usize;
+  xTurn: usize;
+  yTurn: usize;
+  zTurn: usize;
+}
+
+export function multiplyEven(job: EvenFactors, task: usize): void {
+  const nodes = job.xNodes;
+  const turn = job.xTurn;
+  for (let row = task * job.batch, end = min(row + job.batch, job.rows); row < end; row++) {
+    const j = min(row % job.yNodes, job.yTurn - (row % job.yNodes));
+    const k = min(row / job.yNodes, job.zTurn - row / job.yNodes);
+    const kept = j < job.yKept && k < job.zKept ? job.xKept : 0;
+    const x = job.factors + 8 * kept * (j + job.yKept * k);
+    const y = job.field + 8 * nodes * row;
+    for (let i: usize = 0; i < nodes; i++) {
+      const at = min(i, turn - i);
+      store<f64>(y + 8 * i, at < kept ? load<f64>(y + 8 * i) * load<f64>(x + 8 * at) : 0);
+    }
+  }
+}
