@@ -2,6 +2,10 @@
 import type { Parts } from './comparison.js';
 
 export const PARTS: Parts = {
+  'cisternino-weynans': () => import('./schemes/cisternino-weynans.js'),
+  imib: () => import('./schemes/imib.js'),
+  cao: () => import('./schemes/cao.js'),
+  'direct-iim': () => import('./schemes/direct-iim.js'),
   auto: () => import('./schemes/auto.js'),
   shifts: () => import('./schemes/shifts.js'),
   corner: () => import('./schemes/corner.js'),

@@ -1,4 +1,13 @@
 // The published schemes, by the name of the method.
 import type { Scheme } from '../immersed/scheme.js';
+import { cisterninoWeynans } from './cisternino-weynans.js';
+import { imib } from './imib/scheme.js';
+import { cao } from './cao.js';
+import { directIim } from './direct-iim.js';
 
-export const PUBLISHED = {} satisfies Record<string, Scheme>;
+export const PUBLISHED = {
+  'cisternino-weynans': cisterninoWeynans,
+  imib,
+  cao,
+  'direct-iim': directIim,
+} satisfies Record<string, Scheme>;
