@@ -52,7 +52,7 @@ export function layOut(spec: Spec, periodic: readonly boolean[], seesThinParts: 
     const [node, axis] = [edge % grid.size, Math.floor(edge / grid.size)];
     if (periodic.some((wraps, a) => wraps && indexAlong(grid, node, a) === grid.cells[a])) continue;
     const found = crossEdge(grid, bodies, node, axis);
-    while (!seesThinParts && found.length > 1) {
+    while (!seesThinParts && found.length > 1 && found[0].before === found[1].after) {
       const [first, second] = found.splice(0, 2);
       // Where a line only grazes the surface, the two normals agree.
       if (first.normal.reduce((dot, n, a) => dot + n * second.normal[a], 0) < -0.5) lost ??= first;

@@ -35,9 +35,10 @@ export const immersed: Scheme = {
       },
       flux: (material, point, add) => fitted.addFlux(material, point, cut.outwardNormal(point), add),
       wallFlux(material, node, wall, add) {
-        if (addLineFlux(cut, material, node, wall, order, add)) return 0;
         const normal = [0, 1, 2].map((axis) => (axis === wall[0] ? 2 * wall[1] - 1 : 0));
-        return fitted.addFlux(material, node, normal, add);
+        return (
+          addLineFlux(cut, material, node, wall, order, add) ?? fitted.addFlux(material, node, normal, add)
+        );
       },
     });
   },

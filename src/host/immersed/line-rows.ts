@@ -29,7 +29,7 @@ export function addShortArms(
   });
 }
 
-/** Adds -div(beta grad u) at a node off the walls, unless its lines are too short. Says whether it did. */
+/** Adds -div(beta grad u) at a node, unless its lines are too short. Says whether it did. */
 export function addLineOperator(
   cut: CutGrid,
   material: Material,
@@ -40,12 +40,18 @@ export function addLineOperator(
   const { spacing } = cut.grid;
   const lines = spacing.map((_, axis) => lineThrough(cut, node, axis, order, order + 2));
   if (lines.some((line, axis) => isShort(cut, line, axis, order))) return false;
+  const entries = lines.map((line, axis) => {
+    const { constant } = material.fields[axis][axis] ?? {};
+    return line.map(({ point }) => constant ?? material.entry(axis, axis, cut.position(point)));
+  });
+  const isRough = entries.map((betas) => Math.max(...betas) > ROUGH * Math.min(...betas));
+  if (isRough.some((rough, axis) => rough && Math.min(cut.arm(node, axis, 0), cut.arm(node, axis, 1)) < 0))
+    return false;
   if (!material.isDiagonal && !addMixedTerms(cut, material, node, order, add)) return false;
 
   lines.forEach((line, axis) => {
-    const { constant } = material.fields[axis][axis] ?? {};
-    const betas = line.map(({ point }) => constant ?? material.entry(axis, axis, cut.position(point)));
-    if (Math.max(...betas) > ROUGH * Math.min(...betas)) return addShortArms(cut, material, node, axis, add);
+    if (isRough[axis]) return addShortArms(cut, material, node, axis, add);
+    const betas = entries[axis];
     const [, first, second] = weightsOn(line);
     const slope = betas.reduce((sum, beta, j) => sum + first[j] * (beta - betas[0]), 0);
     addDifferences(line, (j) => -(betas[0] * second[j] + slope * first[j]) / spacing[axis] ** 2, add);
@@ -53,7 +59,10 @@ export function addLineOperator(
   return true;
 }
 
-/** Adds the flux out through the lower (0) or upper (1) wall, unless the node's lines are too short. */
+/**
+ * Adds the flux out through the lower (0) or upper (1) wall, plus the multiple of the equation that
+ * cancels its farthest weight. Returns the multiple of f, or nothing if the node's lines are too short.
+ */
 export function addLineFlux(
   cut: CutGrid,
   material: Material,
@@ -61,17 +70,22 @@ export function addLineFlux(
   [axis, end]: readonly [number, number],
   order: number,
   add: AddTerm,
-): boolean {
-  const lines = material.beta[axis].map((entry, l) => entry && lineThrough(cut, node, l, order, order + 2));
-  if (lines.some((line, l) => line && (isShort(cut, line, l, order) || hasCrossing(cut, line.slice(0, 3)))))
-    return false;
+): number | undefined {
+  const { spacing } = cut.grid;
+  const position = cut.position(node);
+  const lines = spacing.map((_, l) => lineThrough(cut, node, l, order, order + 2));
+  if (lines.some((line) => hasCrossing(cut, line.slice(0, 3)))) return undefined;
+  const [, first, second] = weightsOn(lines[axis]);
+  const depth = spacing[axis] * Math.abs(first[first.length - 1] / second[second.length - 1]);
+  if (!addLineOperator(cut, material, node, order, (column, weight) => add(column, depth * weight)))
+    return undefined;
+  add(node, depth * material.kappaAt(position));
   lines.forEach((line, l) => {
-    if (!line) return;
-    const factor = ((2 * end - 1) * material.entry(axis, l, cut.position(node))) / cut.grid.spacing[l];
+    const factor = ((2 * end - 1) * material.entry(axis, l, position)) / spacing[l];
     const [, first] = weightsOn(line);
     addDifferences(line, (j) => factor * first[j], add);
   });
-  return true;
+  return -depth;
 }
 
 /** -d/dk (beta_kl du/dl) for k other than l, as a difference of differences. It needs a block of nodes. */
