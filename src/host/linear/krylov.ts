@@ -15,6 +15,8 @@ export class Krylov {
   /** The last solution, on the host. */
   readonly solution: Float64Array;
   iterations = 0;
+  /** The largest lower bound on the norm of the operator's inverse that any search has found. */
+  inverseNorm = 1;
   private readonly capacity: number;
   private readonly log: Float64Array;
   private pairs = 0;
@@ -63,6 +65,7 @@ export class Krylov {
       // The longest direction with a unit image is a lower bound on the norm of the inverse.
       let inverseNorm = 1;
       for (let row = 1; row <= this.pairs; row++) inverseNorm = Math.max(inverseNorm, log[3 * row + 2]);
+      this.inverseNorm = Math.max(this.inverseNorm, inverseNorm);
       const [residual, norm] = log.subarray(3 * this.pairs);
       const error = (SAFETY * inverseNorm * residual) / root;
       const reference = Math.max(scale, norm / root);

@@ -1,15 +1,9 @@
 // A linear system on a grid: one regular stencil, plus sparse rows where the stencil does not hold.
+import type { Tap } from '../../kernels/differences.js';
 import type { SparseData } from '../../kernels/products.js';
 import type { Grid } from '../grid.js';
 
-/** In row i, the term `scale c[i + shift] (x[i] - x[i + offset])`. Without `coefficients`, c is 1. */
-export interface Tap {
-  readonly offset: number;
-  readonly scale: number;
-  /** An index into the stencil's coefficients. */
-  readonly coefficients?: number;
-  readonly shift: number;
-}
+export type { Tap };
 
 /** Row i is `diagonal[i] x[i]` plus its taps. Arrays have one finite entry per node. */
 export interface Stencil {

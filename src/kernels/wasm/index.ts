@@ -3,6 +3,7 @@
 // fill in the records, by the layouts that the build reads off the @unmanaged classes.
 export { sortByCell } from './bins';
 export { boxStage } from './box';
+export { differences } from './differences';
 export { prepareChirp } from './fft';
 export { smallGemm, tiledGemm } from './gemm';
 export { arrangeMesh, interpolateBlocks, keyMesh, multiplyEven, spreadBlocks } from './mesh';
@@ -17,9 +18,11 @@ export {
   factorGram,
   invertInPlace,
   mixRows,
+  orthonormalise,
   rowProducts,
   scaleColumns,
   solveGram,
+  substitute,
   sumRows,
   tabulate,
   transpose,

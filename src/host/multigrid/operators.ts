@@ -1,0 +1,91 @@
+// A system and its preconditioner as steps on a backend, for any iteration to use.
+import { sequence, type Step, type Vector, type Workspace } from '../../kernels/backend.js';
+import { differences, type Differences } from '../../kernels/differences.js';
+import { sparse, type SparseData } from '../../kernels/products.js';
+import { scaleRows, unitScales } from './algebra.js';
+import { mend } from './band.js';
+import { planCycle, type Product } from './cycle.js';
+import { squareMatrix, unknownsOf } from './explicit.js';
+import { finestLevel } from './hierarchy.js';
+import { Places } from './places.js';
+import type { GridSystem } from './system.js';
+
+/**
+ * For the system with its rows scaled to unit size, S = diag(scales) A. Vectors have the system's size
+ * and hold zero at the known entries, which the steps leave so.
+ */
+export interface Operators {
+  /** 0 at the known entries. */
+  readonly scales: Float64Array;
+  /** The regular rows of S. */
+  readonly stencil: Differences;
+  /** Plans y <- S x. */
+  readonly product: Product;
+  /** Plans x <- nearly S^-1 b, by one V-cycle, which overwrites b. */
+  readonly precondition: Step;
+  readonly b: Vector;
+  readonly x: Vector;
+}
+
+export function scaledStencil(
+  workspace: Workspace,
+  { stencil }: GridSystem,
+  scales: Float64Array,
+): Differences {
+  const { regular, coefficients, diagonal } = stencil;
+  const weights = new Float64Array(regular.length);
+  for (let i = 0; i < regular.length; i++) if (regular[i]) weights[i] = scales[i];
+  return differences(workspace, { weights, coefficients, diagonal });
+}
+
+function pickRows({ starts, columns, values }: SparseData, targets: Int32Array): SparseData {
+  const ends = new Int32Array(targets.length + 1);
+  targets.forEach((row, k) => (ends[k + 1] = ends[k] + starts[row + 1] - starts[row]));
+  const count = ends[targets.length];
+  const picked = { starts: ends, columns: new Int32Array(count), values: new Float64Array(count), targets };
+  targets.forEach((row, k) => {
+    picked.columns.set(columns.subarray(starts[row], starts[row + 1]), ends[k]);
+    picked.values.set(values.subarray(starts[row], starts[row + 1]), ends[k]);
+  });
+  return picked;
+}
+
+/** Plans y <- T y, for a T that is the identity but for the given rows. */
+function inPlace(device: Workspace, { targets, ...rows }: Required<SparseData>): (y: Vector) => Step {
+  const count = targets.length;
+  const starts = new Int32Array(count + 1).map((_, k) => k);
+  const ones = new Float64Array(count).fill(1);
+  const gather = sparse(device, rows);
+  const scatter = sparse(device, { starts, columns: starts.subarray(0, count), values: ones, targets });
+  const gathered = device.vector(count);
+  return (y) => sequence(gather.product(y, 0, gathered), scatter.product(gathered, 0, y));
+}
+
+export function planOperators(device: Workspace, system: GridSystem): Operators {
+  const { taps, guide = taps } = system.stencil;
+  const { targets } = system.rows;
+  const unknown = unknownsOf(system);
+  const places = new Places(system, unknown);
+  const guiding = squareMatrix(system, guide, unknown);
+  const scales = unitScales(guiding);
+  scaleRows(guiding, scales);
+
+  const stencil = scaledStencil(device, system, scales);
+  const irregular = sparse(device, pickRows(guiding, targets));
+  const { band, matrix } = mend(guiding, targets, places);
+  const applyBand = inPlace(device, band);
+  const [b, x] = [device.vector(system.size), device.vector(system.size)];
+  const mended: Product = (from, to) =>
+    sequence(stencil.product(guide, from, to), irregular.product(from, 0, to), applyBand(to));
+  return {
+    scales,
+    stencil,
+    product: (from, to) => sequence(stencil.product(taps, from, to), irregular.product(from, 0, to)),
+    precondition: sequence(
+      applyBand(b),
+      planCycle(device, finestLevel(matrix, system.beta, places), mended, b, x),
+    ),
+    b,
+    x,
+  };
+}

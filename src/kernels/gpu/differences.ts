@@ -1,0 +1,45 @@
+import { differencesShader } from '../../shaders/differences.js';
+import type { DifferenceData, Differences } from '../differences.js';
+import type { GpuWorkspace } from './workspace.js';
+
+/** Stores the values over their largest size, which keeps f32 in range, and returns that size. */
+function normalise(values: Float64Array, into: Float32Array): number {
+  let unit = 0;
+  for (let i = 0; i < values.length; i++) unit = Math.max(unit, Math.abs(values[i]));
+  if (unit > 0) for (let i = 0; i < values.length; i++) into[i] = values[i] / unit;
+  return unit;
+}
+
+export function gpuDifferences(workspace: GpuWorkspace, data: DifferenceData): Differences {
+  const count = data.weights.length;
+  const weights = new Float32Array(count);
+  const fields = new Float32Array(count * data.coefficients.length);
+  const weightUnit = normalise(data.weights, weights);
+  const units = data.coefficients.map((array, k) => normalise(array, fields.subarray(k * count)));
+  const diagonal = Float32Array.from(data.diagonal ?? [], (value, i) => value * data.weights[i]);
+  const tables = {
+    weights: workspace.table(weights),
+    diagonal: workspace.table(diagonal),
+    fields: workspace.table(fields),
+  };
+  const hasDiagonal = data.diagonal ? 1 : 0;
+  return {
+    product(taps, x, y) {
+      const places = taps.flatMap(({ offset, coefficients, shift }) =>
+        coefficients === undefined ? [offset, 0, 0, 0] : [offset, coefficients * count + shift, 1, 0],
+      );
+      const scales = taps.map(
+        ({ scale, coefficients }) =>
+          scale * weightUnit * (coefficients === undefined ? 1 : units[coefficients]),
+      );
+      const arrays = {
+        ...tables,
+        places: workspace.table(Int32Array.from(places)),
+        scales: workspace.table(Float32Array.from(scales)),
+        x,
+        y,
+      };
+      return workspace.step(differencesShader, arrays, { count, taps: taps.length, hasDiagonal });
+    },
+  };
+}
