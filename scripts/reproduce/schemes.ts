@@ -3,6 +3,8 @@ import type { Parts } from './comparison.js';
 
 export const PARTS: Parts = {
   'cisternino-weynans': () => import('./schemes/cisternino-weynans.js'),
+  'oevermann-klein': () => import('./schemes/oevermann-klein.js'),
+  'wang-shi': () => import('./schemes/wang-shi.js'),
   imib: () => import('./schemes/imib.js'),
   cao: () => import('./schemes/cao.js'),
   'direct-iim': () => import('./schemes/direct-iim.js'),
