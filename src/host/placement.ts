@@ -2,7 +2,7 @@
 import type { Backend, HostWorkspace, Workspace } from '../kernels/backend.js';
 import { GreenfieldError } from '../kernels/errors.js';
 import type { Grid } from './grid.js';
-import { planKfbiIfSuited } from './kfbi/method.js';
+import { planKfbiIfSmooth } from './kfbi/method.js';
 import type { Method, MethodPlan } from './method.js';
 import { METHODS } from './methods.js';
 import type { Choices } from './problem/settings.js';
@@ -39,25 +39,20 @@ function checkFits(grid: Grid, backends: Backend[]): void {
 /** Plans on the GPU if one is given, and else on the CPU. */
 export function place(spec: Spec, choices: Choices, cpu: Backend<HostWorkspace>, gpu?: Backend): Placement {
   checkFits(spec.grid, [gpu ?? cpu, cpu]);
-  const { method, standIn } = choices;
+  const { method, immersed } = choices;
   try {
-    return placeWith(
-      standIn === 'allowed' ? planKfbiIfSuited : METHODS[method].plan,
-      spec,
-      choices,
-      cpu,
-      gpu,
-    );
+    return placeWith(immersed === 'rival' ? planKfbiIfSmooth : METHODS[method].plan, spec, choices, cpu, gpu);
   } catch (error) {
     const isRefusal = error instanceof GreenfieldError && ['resolution', 'unsupported'].includes(error.code);
-    if (!isRefusal || !standIn || method === 'immersed') throw error;
-    if (standIn === 'able') {
-      error.message += '; or use immersed for this problem';
+    if (!isRefusal || !immersed) throw error;
+    if (immersed === 'advice') {
+      error.message += '; or try the method immersed';
       throw error;
     }
     // A refusal ends with its advice, which no longer applies.
-    const reason = `not for kfbi, since ${error.message.replace(/^geometry: /, '').replace(/(\. Use |; ).*/, '')}`;
-    return placeWith(METHODS.immersed.plan, spec, { ...choices, method: 'immersed', reason }, cpu, gpu);
+    const cause = error.message.replace(/^geometry: /, '').replace(/(\. Use |; ).*/, '');
+    const second = { ...choices, method: 'immersed', reason: `not for kfbi: ${cause}` };
+    return placeWith(METHODS.immersed.plan, spec, second, cpu, gpu);
   }
 }
 

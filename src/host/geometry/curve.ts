@@ -3,7 +3,17 @@ import { GreenfieldError } from '../../kernels/errors.js';
 import { forEachOnFace } from '../box/faces.js';
 import { formatPoint, type Grid } from '../grid.js';
 import type { Curve } from '../problem/spec.js';
-import { badCurve, beyondBox, fillRows, orientationOf, rowOf, sidesByRow, tracePolygon } from './polygon.js';
+import { polygonCorner } from './corners.js';
+import {
+  badCurve,
+  beyondBox,
+  fillRows,
+  orientationOf,
+  rowOf,
+  sharpen,
+  sidesByRow,
+  tracePolygon,
+} from './polygon.js';
 import type { Passage, Polygon } from './polygon.js';
 import { signChange } from './roots.js';
 import { tooCoarse, type Shape } from './shape.js';
@@ -49,6 +59,7 @@ export function curveShape(grid: Grid, curve: Curve): Shape {
     ...spread(grid, polygon, curve, orientation),
     warnings: [],
     contains,
+    findCorner: () => polygonCorner(grid, sharpen(grid, curve, polygon)),
   };
 }
 

@@ -1,6 +1,7 @@
 // The shape of a level set: its crossings with the grid lines, and the normals there.
 import { indexAlong, isOnWall, position3, type Grid } from '../grid.js';
 import type { Field } from '../problem/spec.js';
+import { levelCorner, type Level } from './corners.js';
 import { checkSaddle, checkSpeck } from './critical-points.js';
 import { readLevels, type Levels } from './levels.js';
 import { gather3, Neighbours, thinOut } from './neighbours.js';
@@ -12,7 +13,6 @@ const LEAST_DISTANCE = 0.7;
 
 export function levelSetShape(grid: Grid, level: Field): Shape {
   const levels = readLevels(grid, level);
-  const { at } = levels;
   const inside = classify(grid, levels.nodal);
   const crossings = findCrossings(grid, levels, inside);
   const { cutCells, points, normals } = crossings;
@@ -27,20 +27,21 @@ export function levelSetShape(grid: Grid, level: Field): Shape {
   );
   const areas = new Float64Array(kept.length);
   owners.forEach((owner, p) => (areas[owner] += crossings.areas[p]));
-  return {
-    inside,
-    cutCells,
-    points: gather3(points, kept),
-    normals: gather3(normals, kept),
-    areas,
-    warnings: levels.warnings,
-    contains: negativeSet(at),
-  };
+  const cloud = { points: gather3(points, kept), normals: gather3(normals, kept) };
+  return { inside, cutCells, ...cloud, areas, warnings: levels.warnings, ...queries(grid, levels, cloud) };
 }
 
-/** A function of its own, so that the closure does not keep the nodal values alive. */
-function negativeSet(at: Levels['at']): Shape['contains'] {
-  return (x, y, z) => at(x, y, z) < 0;
+/** A function of its own, so that the closures do not keep the nodal values alive. */
+function queries(
+  grid: Grid,
+  { at, gradient }: Levels,
+  cloud: Pick<Shape, 'points' | 'normals'>,
+): Pick<Shape, 'contains' | 'findCorner'> {
+  const normal: Level['normal'] = (point, axis) => normalAt(grid, { at, gradient }, point, axis);
+  return {
+    contains: (x, y, z) => at(x, y, z) < 0,
+    findCorner: () => levelCorner(grid, { at, normal }, cloud),
+  };
 }
 
 function classify(grid: Grid, values: Float64Array): Uint8Array {
@@ -166,10 +167,12 @@ export function line(
   return (t) => at(axis === 0 ? x + t * h : x, axis === 1 ? y + t * h : y, axis === 2 ? z + t * h : z);
 }
 
+type Formula = Pick<Levels, 'at' | 'gradient'>;
+
 /** The unit normal where a line along the axis meets the surface, if it can be told. */
 export function normalAt(
   grid: Grid,
-  levels: Levels,
+  levels: Formula,
   point: readonly number[],
   axis: number,
 ): number[] | undefined {
@@ -179,7 +182,7 @@ export function normalAt(
 /** The normal from the gradient, unless that is unknown or zero, or the level set jumps here. */
 function exactNormal(
   grid: Grid,
-  { at, gradient }: Levels,
+  { at, gradient }: Formula,
   [x, y, z]: readonly number[],
 ): number[] | undefined {
   if (!gradient) return undefined;
@@ -192,7 +195,7 @@ function exactNormal(
 /** The normal from the crossings of parallel lines close by. It needs signs alone, so it suits masks. */
 function tracedNormal(
   grid: Grid,
-  levels: Levels,
+  levels: Formula,
   point: readonly number[],
   axis: number,
 ): number[] | undefined {

@@ -15,6 +15,8 @@ export interface Shape {
   readonly areas: Float64Array;
   readonly warnings: readonly string[];
   contains(x: number, y: number, z: number): boolean;
+  /** Searches for a point at a corner, an edge, or a bend much tighter than a cell. */
+  findCorner(): readonly number[] | undefined;
 }
 
 /** The dot product of 3-vectors i of a and j of b. */

@@ -12,15 +12,25 @@ import { Cloud } from './cloud.js';
 import { padded } from './padding.js';
 import { BoundaryIntegralSolver } from './solver.js';
 
-export const planKfbi: Method = (spec, context) => planShape(spec, context);
+export const planKfbi: Method = (spec, context) => planShape(spec, findShape(spec), context);
 
-/** The same, but it also refuses a shape on which `immersed` is the more accurate. */
-export const planKfbiIfSuited: Method = (spec, context) => planShape(spec, context);
+/** The same, but it refuses corners too: it can solve there, but `immersed` is the more accurate. */
+export const planKfbiIfSmooth: Method = (spec, context) => {
+  const shape = findShape(spec);
+  const corner = shape.findCorner()?.slice(0, spec.grid.dimension);
+  if (!corner) return planShape(spec, shape, context);
+  const cause = `the shape has a corner, or a bend much tighter than a cell, near ${formatPoint(corner)}`;
+  throw new GreenfieldError('resolution', cause, 'geometry');
+};
 
-function planShape(problem: Spec, context: Context): MethodPlan {
+function findShape(spec: Spec): Shape {
+  const { grid, geometry } = spec as Required<Spec>;
+  return geometry.kind === 'curve' ? curveShape(grid, geometry) : levelSetShape(grid, geometry.level);
+}
+
+function planShape(problem: Spec, shape: Shape, context: Context): MethodPlan {
   const spec = problem as Required<Spec>;
-  const { grid, geometry } = spec;
-  const shape = geometry.kind === 'curve' ? curveShape(grid, geometry) : levelSetShape(grid, geometry.level);
+  const { grid } = spec;
   if (shape.cutCells.length === 0) return withoutSurface(spec, shape, context);
   checkWallsUncut(grid, shape);
 

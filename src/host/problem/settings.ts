@@ -10,8 +10,11 @@ export interface Choices {
   /** A key of `METHODS`. */
   readonly method: string;
   readonly reason: string;
-  /** Whether `immersed` can do the problem too, and whether it may take over a shape that does not suit. */
-  readonly standIn?: 'able' | 'allowed';
+  /**
+   * The part of `immersed`, if it can do the problem too: to be named when the method refuses the shape,
+   * to take over then, or to take over a shape with corners as well.
+   */
+  readonly immersed?: 'advice' | 'reserve' | 'rival';
   readonly order: 2 | 4;
   readonly tolerance: number;
 }
@@ -24,7 +27,14 @@ const MIN_TOLERANCE = 1e-14;
 /** Names that the interface reserves for methods which this release lacks. */
 const RESERVED = ['fe-ie', 'qbx', 'green-identity', 'mesh-quadrature'];
 
-function readMethod(value: unknown, needs: readonly Need[]): Pick<Choices, 'method' | 'reason' | 'standIn'> {
+/** Past this many nodes, corners are not worth the time and the memory that `immersed` takes. */
+const MAX_RIVAL_NODES = 5e6;
+
+function readMethod(
+  value: unknown,
+  needs: readonly Need[],
+  nodes: number,
+): Omit<Choices, 'order' | 'tolerance'> {
   const name = readChoice(value, 'method', ['auto', ...Object.keys(METHODS), ...RESERVED]);
   if (RESERVED.includes(name))
     throw new GreenfieldError(
@@ -41,14 +51,13 @@ function readMethod(value: unknown, needs: readonly Need[]): Pick<Choices, 'meth
   // With no surface to correct for, kfbi is the box solver.
   const method = name === 'auto' || name === 'kfbi' ? fast : name;
   checkAble(method, needs);
-  if (method === name) return { method, reason: 'asked for', standIn: isGeneral ? 'able' : undefined };
+  const isAdvised = isGeneral && method !== 'immersed';
+  if (method === name) return { method, reason: 'asked for', immersed: isAdvised ? 'advice' : undefined };
   if (method === 'box') return { method, reason: 'constant coefficients and no geometry' };
   if (!isGeneral) return { method, reason: 'no other method can do open walls' };
-  return {
-    method,
-    reason: 'constant coefficients, and a smooth shape that the grid resolves',
-    standIn: 'allowed',
-  };
+  if (nodes > MAX_RIVAL_NODES)
+    return { method, reason: 'constant coefficients on a large grid', immersed: 'reserve' };
+  return { method, reason: 'constant coefficients, and a smooth shape within the box', immersed: 'rival' };
 }
 
 export function readTolerance(value: unknown): number {
@@ -65,7 +74,7 @@ export function readSettings({ statement }: ParsedSpec, problem: Settings, optio
   if (order !== undefined && order !== 2 && order !== 4) expected('order', '2 or 4', order);
   const needs = [...needsOf(statement)];
   if (order === 4) needs.push(['order 4', 'order', 'is 4']);
-  const choice = readMethod(options.method ?? problem.method ?? 'auto', needs);
+  const choice = readMethod(options.method ?? problem.method ?? 'auto', needs, statement.grid.size);
   return {
     ...choice,
     order: order ?? (METHODS[choice.method].abilities.includes('order 4') ? 4 : 2),
