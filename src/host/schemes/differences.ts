@@ -1,6 +1,7 @@
 // Differences along the lines of a cut grid, which stay within one region.
 import type { CutGrid } from '../cut/cut-grid.js';
 import { walk, type Stop } from '../cut/lines.js';
+import type { Material } from '../immersed/material.js';
 import { differenceWeights } from '../linear/lagrange.js';
 
 /** A linear combination of the entries of a vector. A column may come more than once. */
@@ -36,4 +37,25 @@ export function nodalSlope(cut: CutGrid, node: number, axis: number): Terms | un
 /** Carries a quantity linearly from two nodes in a row to a crossing that is t cells past the nearer. */
 export function extrapolated(near: Terms, far: Terms, t: number): Terms {
   return [...scaled(near, 1 + t), ...scaled(far, -t)];
+}
+
+/** A scalar beta on the arm of a node down (0) or up (1) an axis, `reach` cells from the node. */
+export function betaOnArm(
+  cut: CutGrid,
+  material: Material,
+  node: number,
+  axis: number,
+  end: number,
+  reach: number,
+): number {
+  const { spacing, cells } = cut.grid;
+  const wraps = end === 0 && cut.coordinate(node, axis) === 0;
+  const position = cut.position(node);
+  position[axis] += spacing[axis] * ((2 * end - 1) * reach + (wraps ? cells[axis] : 0));
+  if (cut.regionAt(position[0], position[1], position[2]) === cut.regions[node])
+    return material.size(position);
+  // The arm grazes another region, where this beta is not given.
+  const share = reach / cut.armLength(node, axis, end);
+  const [near, far] = [node, cut.arm(node, axis, end)].map((point) => material.size(cut.position(point)));
+  return near + share * (far - near);
 }

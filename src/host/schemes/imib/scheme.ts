@@ -11,7 +11,7 @@ import type { Discretisation, Scheme } from '../../immersed/scheme.js';
 import { betaSizes, fluxStencil, sampleNodes } from '../../immersed/stencil.js';
 import type { Jumps, Spec } from '../../problem/spec.js';
 import { addData } from '../assembly.js';
-import type { Terms } from '../differences.js';
+import { betaOnArm, type Terms } from '../differences.js';
 import { fictitiousValues, type Fictitious } from './fictitious.js';
 import { JumpReader } from './jumps.js';
 
@@ -100,14 +100,8 @@ function discretise(cut: CutGrid, spec: Spec): Discretisation {
  * from the node's own side: geometrically, which keeps it positive.
  */
 function halfwayBetas(cut: CutGrid, material: Material, node: number, axis: number): number[] {
-  const { spacing, cells } = cut.grid;
   const reaches = [0, 1].map((end) => Math.min(0.5, cut.armLength(node, axis, end)));
-  const betas = reaches.map((reach, end) => {
-    const wraps = end === 0 && cut.coordinate(node, axis) === 0;
-    const position = cut.position(node);
-    position[axis] += spacing[axis] * ((2 * end - 1) * reach + (wraps ? cells[axis] : 0));
-    return material.size(position);
-  });
+  const betas = reaches.map((reach, end) => betaOnArm(cut, material, node, axis, end, reach));
   const span = Math.max(LEAST_SPAN, reaches[0] + reaches[1]);
   return betas.map((beta, end) => beta * (beta / betas[1 - end]) ** ((0.5 - reaches[end]) / span));
 }
