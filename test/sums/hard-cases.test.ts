@@ -115,6 +115,15 @@ describe.each([2, 3])('specks in %i dimensions', (dimension) => {
   });
 });
 
+it('meets the tolerance or warns, where a heap of sources hides a weak field', async () => {
+  const setting = inBox(unitBox(3), 'open');
+  const targets = Float64Array.of(0.4, 0.4, 0.4);
+  const positions = join(new Float64Array(150).fill(0.4), [0.45, 0.45, 0.45]);
+  const input = { positions, charges: join(strengths(50, 1, 0.5), [1e-3]), targets };
+  expect((await check(setting, input, 1e-5)).warnings).toEqual([]);
+  expect((await evaluate(setting, input, 1e-11)).warnings).toEqual([expect.stringContaining('reaches only')]);
+});
+
 it.each([
   [1e-10, 1e-45],
   [1e20, 1e40],

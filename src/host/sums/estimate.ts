@@ -13,6 +13,7 @@ const RIPPLE: Record<number, number> = { 2: 4, 3: 2 };
 const LEAK: Record<number, number> = { 2: 3, 3: 2.5 };
 /** A result below this share of its terms counts as cancelling, and is judged by that share instead. */
 const CANCELLING = 0.05;
+const SAMPLED_TARGETS = 4;
 
 /** Evenly spread charges need this much more than the tolerance's logarithm, by dimension. */
 const USUAL_MARGIN: Record<number, number> = { 2: 2.6, 3: 2 };
@@ -42,6 +43,14 @@ function squareNorm(values: Float64Array | undefined): number {
   return sum;
 }
 
+/** About how many of the values make up their norm. */
+function participants(values: Float64Array): number {
+  const whole = squareNorm(values);
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += ((values[i] * values[i]) / whole) ** 2;
+  return sum > 0 ? 1 / sum : Infinity;
+}
+
 /** The sources' values, summed over small cells. */
 function pooled({ dimension, positions, charges }: Group, values: Float64Array, size: number): Float64Array {
   const width = values.length / charges.length;
@@ -65,14 +74,19 @@ export class ErrorEstimate {
     const { dimension, charges, dipoles, rows } = group;
     const wave = this.scheme.split.c / range;
     // Sources within a wavelength ripple as one. At their own places, their close terms outweigh that.
-    const squares = (values: Float64Array | undefined): number =>
-      Math.max(squareNorm(values), values && group.targets ? squareNorm(pooled(group, values, 3 / wave)) : 0);
+    let count = charges.length;
+    const squares = (values: Float64Array | undefined): number => {
+      if (!values || !group.targets) return squareNorm(values);
+      const pools = pooled(group, values, 3 / wave);
+      count = Math.min(count, 3 * participants(pools));
+      return Math.max(squareNorm(values), squareNorm(pools));
+    };
     // Charges of one sign also add up what the near part loses past its range.
     const strength =
       squares(charges) + (8 * netCharge(charges) ** 2) / charges.length + squares(dipoles) * wave ** 2;
     const inReach = Math.min(1, (3 * range) / diameterOf(group)) ** dimension;
-    // Among few sources, nothing averages out.
-    const luck = 1 + 100 / charges.length;
+    // Among few sources, or few heaps of them, nothing averages out.
+    const luck = 1 + 100 / count;
     const gradient = (rows.length * strength * inReach * luck) / range ** (2 * dimension - 2);
     this.squares[0] += gradient / wave ** 2;
     this.squares[1] += gradient;
@@ -114,6 +128,26 @@ export class ErrorEstimate {
   }
 }
 
+/** The squared norm of the sources' values, without those on a target: the mean over a few targets. */
+function actingSquares(
+  { dimension, positions, charges, targets, rows }: Group,
+  values: Float64Array,
+): number {
+  const width = values.length / charges.length;
+  const samples = Math.min(rows.length, SAMPLED_TARGETS);
+  let sum = 0;
+  for (let m = 0; targets && m < samples; m++) {
+    const target = dimension * Math.floor(((m + 0.5) * rows.length) / samples);
+    for (let j = 0; j < charges.length; j++) {
+      let a = 0;
+      while (a < dimension && positions[dimension * j + a] === targets[target + a]) a++;
+      for (let q = 0; a < dimension && q < width; q++) sum += values[width * j + q] ** 2;
+    }
+  }
+  // If nothing else acts, the images do.
+  return sum > 0 ? sum / samples : squareNorm(values);
+}
+
 /** About the least that the terms of potential and gradient can be, in the 2-norm over the targets. */
 function termSizes({ dimension, kappa, walls, box }: SumSpec, group: Group): number[] {
   const { charges, dipoles, rows } = group;
@@ -123,7 +157,8 @@ function termSizes({ dimension, kappa, walls, box }: SumSpec, group: Group): num
   const r = width * share ** (1 / dimension);
   if (r === 0) return [Infinity, Infinity];
   const [, slope] = green(dimension, Math.sqrt(kappa))(r * r);
-  const strength = Math.sqrt(rows.length * share * (squareNorm(charges) + squareNorm(dipoles) / (r * r)));
+  const squares = (values: Float64Array | undefined): number => (values ? actingSquares(group, values) : 0);
+  const strength = Math.sqrt(rows.length * share * (squares(charges) + squares(dipoles) / (r * r)));
   const gradient = -slope * r * strength;
   return [gradient / (1 / r + Math.sqrt(kappa)), gradient];
 }

@@ -87,19 +87,21 @@ class EwaldPlan implements SumPlan {
       const outcome = await sum.run().finally(() => sum.settle());
       const results = [outcome.potential, outcome.gradient];
       const { error, ripple, roundOff } = sum.estimate.relativeTo(spec, group, results, this.precision.noise);
-      // At the widest band the leak is below round-off.
       if (!(error > spec.tolerance) || c === this.precision.band)
-        return { ...outcome, warnings: this.shortfall(ripple, roundOff) };
+        return { ...outcome, warnings: this.shortfall(error, ripple, roundOff) };
       wanted = bandwidthFor(spec, count, { c, error });
     }
   }
 
-  /** The estimate of the error leans to the safe side, so a small excess is no news. That of round-off does not. */
-  private shortfall(error: number, roundOff: number): string[] {
+  /** The CPU warns of any excess. The GPU refuses, so it allows for the estimate's lean to the safe side. */
+  private shortfall(error: number, ripple: number, roundOff: number): string[] {
     const { spec, device } = this;
-    if (!(Math.max(error / 5, roundOff) > spec.tolerance)) return [];
-    const reach = `the result is so small beside the charges or their potential that the ${device.kind} backend reaches only about ${Math.min(Math.max(error, roundOff), 1).toExponential(0)} of it`;
-    if (this.precision === PRECISIONS.single) throw new GreenfieldError('convergence', reach, 'tolerance');
+    // In f32, the leak at the widest band is below round-off.
+    const single = this.precision === PRECISIONS.single;
+    if (!(Math.max(single ? ripple / 5 : error, roundOff) > spec.tolerance)) return [];
+    const reached = Math.min(Math.max(single ? ripple : error, roundOff), 1);
+    const reach = `the result is so small beside the charges or their potential that the ${device.kind} backend reaches only about ${reached.toExponential(0)} of it`;
+    if (single) throw new GreenfieldError('convergence', reach, 'tolerance');
     return [reach];
   }
 
