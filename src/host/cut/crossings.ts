@@ -26,6 +26,8 @@ export interface Layout {
   readonly regions: Uint8Array;
   /** Sorted by axis, node and fraction. */
   readonly crossings: readonly Crossing[];
+  /** The edges, as `axis * grid.size + node`, from which a pair of crossings was dropped. */
+  readonly bridges: ReadonlySet<number>;
   /** By body, from 0. */
   readonly outlines: readonly Pick<Outline, 'at' | 'normal'>[];
   readonly warnings: readonly string[];
@@ -47,6 +49,7 @@ export function layOut(spec: Spec, periodic: readonly boolean[], seesThinParts: 
   });
 
   const crossings: Crossing[] = [];
+  const bridges = new Set<number>();
   let lost: Crossing | undefined;
   for (const edge of Float64Array.from(new Set(bodies.flatMap(({ edges }) => [...edges.keys()]))).sort()) {
     const [node, axis] = [edge % grid.size, Math.floor(edge / grid.size)];
@@ -54,6 +57,7 @@ export function layOut(spec: Spec, periodic: readonly boolean[], seesThinParts: 
     const found = crossEdge(grid, bodies, node, axis);
     while (!seesThinParts && found.length > 1 && found[0].before === found[1].after) {
       const [first, second] = found.splice(0, 2);
+      bridges.add(edge);
       // Where a line only grazes the surface, the two normals agree.
       if (first.normal.reduce((dot, n, a) => dot + n * second.normal[a], 0) < -0.5) lost ??= first;
     }
@@ -63,7 +67,13 @@ export function layOut(spec: Spec, periodic: readonly boolean[], seesThinParts: 
     warnings.push(
       coarseNear(grid, positionOf(grid, lost), 'this method misses a part that is thinner than a cell'),
     );
-  return { regions, crossings, outlines: bodies.map(({ at, normal }) => ({ at, normal })), warnings };
+  return {
+    regions,
+    crossings,
+    bridges,
+    outlines: bodies.map(({ at, normal }) => ({ at, normal })),
+    warnings,
+  };
 }
 
 type Body = Pick<Outline, 'at' | 'normal'> & Pick<Trace, 'inside' | 'edges'>;

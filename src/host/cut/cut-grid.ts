@@ -4,6 +4,7 @@ import { forEachOnFace } from '../box/faces.js';
 import { indexAlong, position3, type Grid } from '../grid.js';
 import type { SideSpec, Spec } from '../problem/spec.js';
 import { layOut, positionOf, type Crossing, type Layout } from './crossings.js';
+import { pastSliver } from './edges.js';
 
 export class CutGrid {
   readonly grid: Grid;
@@ -20,12 +21,14 @@ export class CutGrid {
   /** By point, where its six arms start in `arms`; -1 for a node whose arms all reach the next nodes. */
   private readonly slots: Int32Array;
   private readonly arms: number[] = [];
+  private readonly bridges: Layout['bridges'];
 
   constructor(spec: Spec, seesThinParts = true) {
     const grid = (this.grid = spec.grid);
     this.periodic = spec.sides[0].walls.map(([wall]) => wall.kind === 'periodic');
     const layout = layOut(spec, this.periodic, seesThinParts);
     ({ crossings: this.crossings, outlines: this.outlines, warnings: this.warnings } = layout);
+    this.bridges = layout.bridges;
     this.size = grid.size + 2 * this.crossings.length;
     this.regions = new Uint8Array(this.size);
     this.regions.set(layout.regions);
@@ -50,6 +53,11 @@ export class CutGrid {
     for (let k = 0; slot >= 0 && k < 2 * this.grid.dimension; k++)
       if (this.arms[slot + k] >= this.grid.size) return true;
     return false;
+  }
+
+  /** Whether the edge from a node passes through another region, unseen by the scheme. */
+  isBridged(node: number, axis: number): boolean {
+    return this.bridges.size > 0 && this.bridges.has(axis * this.grid.size + node);
   }
 
   /** The next point of the same region, down (0) or up (1) an axis; -1 if there is none. */
@@ -113,7 +121,11 @@ export class CutGrid {
   regionAt(x: number, y: number, z: number): number {
     let body = this.outlines.length;
     if (body === 0) return 1;
-    while (body > 0 && !(this.outlines[body - 1].at(x, y, z) < 0)) body--;
+    for (; body > 0; body--) {
+      const { at } = this.outlines[body - 1];
+      const level = at(x, y, z);
+      if (level < 0 || (level < 1e-14 && pastSliver(this.grid, at, true)(x, y, z) < 0)) break;
+    }
     return body;
   }
 

@@ -13,9 +13,12 @@ import {
   position3,
   type Grid,
 } from '../grid.js';
+import type { PointFunction } from '../problem/spec.js';
 
 /** A part thinner than this, in cells, is round-off between surfaces that were meant to coincide. */
 export const HAIR = 1e-7;
+/** A step out of such a part, in a direction that no seam is likely to follow. */
+const SKEW = [3 * HAIR, 5 * HAIR, 7 * HAIR];
 /** An edge near the surface is sampled in this many parts, and searched wherever the samples dip. */
 const PARTS = 6;
 
@@ -50,12 +53,11 @@ export function traceOutline(
     for (let slab = 0; slab < grid.size; slab += span + stride)
       for (let node = slab; node < slab + span; node++) {
         if (!near[node] && !near[node + stride] && inside[node] === inside[node + stride]) continue;
-        const roots = rootsOnEdge(
-          line(grid, outline, position3(grid, node), axis),
-          [node, node + stride],
-          nodal,
-          inside,
-        );
+        const ends = [node, node + stride] as const;
+        const moved = ends.find((end) => nodal[end] < 0 !== (inside[end] === 1));
+        const level =
+          moved === undefined ? outline : { at: pastSliver(grid, outline.at, inside[moved] === 1) };
+        const roots = rootsOnEdge(line(grid, level, position3(grid, node), axis), ends, nodal, inside);
         if (roots.length > 0) edges.set(axis * grid.size + node, roots);
       }
   });
@@ -88,7 +90,7 @@ function isInSliver(grid: Grid, { at, nodal }: Outline, node: number, solved: bo
   if (Math.abs(nodal[node]) > HAIR * steepest) return false;
   const centre = position3(grid, node);
   const isInside = nodal[node] < 0;
-  // Skew directions, so that none runs along a seam.
+
   for (let corner = 0; corner < 2 ** grid.dimension; corner++) {
     const probe = [...centre];
     for (let axis = 0; axis < grid.dimension; axis++) {
@@ -98,7 +100,7 @@ function isInSliver(grid: Grid, { at, nodal }: Outline, node: number, solved: bo
         if (!solved) return false;
         sign = index === 0 ? 1 : -1;
       }
-      probe[axis] += sign * [3, 5, 7][axis] * HAIR * grid.spacing[axis];
+      probe[axis] += sign * SKEW[axis] * grid.spacing[axis];
     }
     if (at(probe[0], probe[1], probe[2]) < 0 === isInside) return false;
   }
@@ -111,6 +113,22 @@ function isInSliver(grid: Grid, { at, nodal }: Outline, node: number, solved: bo
       return (isInside ? -level : level) <= HAIR * steepest;
     }),
   );
+}
+
+/** The level on both flanks of a place, within the box. It takes the given side only where both flanks do. */
+export function pastSliver(
+  { origin, spacing, cells }: Grid,
+  at: PointFunction,
+  inside: boolean,
+): PointFunction {
+  const flank = (position: number[], sign: number): number => {
+    const [x, y, z = 0] = spacing.map((h, a) => {
+      const step = SKEW[a] * h;
+      return Math.max(origin[a] + step, Math.min(origin[a] + cells[a] * h - step, position[a] + sign * step));
+    });
+    return at(x, y, z);
+  };
+  return (x, y, z) => (inside ? Math.max : Math.min)(flank([x, y, z], 1), flank([x, y, z], -1));
 }
 
 /** The two walls of a periodic axis are one, so the shape must agree on them up to round-off. */

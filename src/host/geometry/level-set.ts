@@ -176,7 +176,11 @@ export function normalAt(
   point: readonly number[],
   axis: number,
 ): number[] | undefined {
-  return exactNormal(grid, levels, point) ?? tracedNormal(grid, levels, point, axis);
+  let normal = exactNormal(grid, levels, point);
+  // Tracing needs lines that cross the surface steeply, and those of some axis do.
+  for (let turn = 0; !normal && turn < grid.dimension; turn++)
+    normal = tracedNormal(grid, levels, point, (axis + turn) % grid.dimension);
+  return normal;
 }
 
 /** The normal from the gradient, unless that is unknown or zero, or the level set jumps here. */

@@ -115,7 +115,7 @@ function sampleMidpoints(
     for (let i = 0, node = first; i <= cells; i++, node++) {
       const material = materials[regions[node]];
       if (!material || !isWhole(node)) continue;
-      if (!material.fields[axis][axis]?.nodal) {
+      if (!material.fields[axis][axis]?.nodal && !cut.isBridged(node, axis)) {
         out[node] = (material.beta[axis][axis] as PointFunction)(x0 + i * h + dx, y + dy, z + dz);
         continue;
       }
