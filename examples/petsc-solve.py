@@ -10,11 +10,17 @@ petsc4py.init(sys.argv)
 from petsc4py import PETSc
 
 # The matrix is not symmetric. With the preconditioner on the right, the test is of the true residual.
+# So small a tolerance needs the second pass of Gram-Schmidt.
 DEFAULTS = {
     "ksp_type": "fgmres",
+    "ksp_gmres_restart": 60,
+    "ksp_gmres_cgs_refinement_type": "refine_always",
     "ksp_rtol": 1e-13,
     "ksp_max_it": 300,
     "pc_type": "hypre",
+    "pc_hypre_boomeramg_coarsen_type": "HMIS",
+    "pc_hypre_boomeramg_interp_type": "ext+i",
+    "pc_hypre_boomeramg_P_max": 4,
 }
 
 if len(sys.argv) < 3:
@@ -34,7 +40,8 @@ solver.setOperators(matrix)
 solver.setFromOptions()
 solver.solve(b, x)
 if solver.getConvergedReason() < 0:
-    sys.exit(f"No convergence: reason {solver.getConvergedReason()}; try -pc_type lu.")
+    PETSc.Sys.Print(f"No convergence: reason {solver.getConvergedReason()}. Try -pc_type lu.")
+    sys.exit(1)
 
 target = PETSc.Viewer().createBinary(sys.argv[2], "w")
 x.view(target)

@@ -3,15 +3,15 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { solve, type Problem } from '../../../src/index.js';
+import { solve, type MethodName } from '../../../src/index.js';
 import { maxNorm } from '../../../src/host/linear/norms.js';
 import { distance } from '../../../test/kfbi/cases.js';
 import { aptInstall } from '../../shell.mjs';
 import type { Comparison } from '../comparison.js';
 import { CASES, PAPERS, problemOf, type SchemeName } from './cases.js';
 
-const RUNS: [paper: SchemeName, name: string, cells: number, method: Problem['method']][] = [
-  ['cisternino-weynans', 'problem 1, k = 1000', 240, 'cisternino-weynans'],
+const RUNS: [paper: SchemeName, name: string, cells: number, method: MethodName, ...options: string[]][] = [
+  ['cisternino-weynans', 'problem 1, k = 1000', 240, 'cisternino-weynans', '-pc_type', 'lu'],
   ['cisternino-weynans', 'problem 1, k = 1000', 240, 'immersed'],
   ['cisternino-weynans', 'problem 4, b = 0.001', 256, 'immersed'],
   ['wang-shi', 'example 1', 160, 'immersed'],
@@ -39,6 +39,7 @@ function petscEnvironment(): NodeJS.ProcessEnv {
     OMPI_ALLOW_RUN_AS_ROOT: '1',
     OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: '1',
     OMPI_MCA_rmaps_base_oversubscribe: '1',
+    OMPI_MCA_mpi_yield_when_idle: '1',
     OMPI_MCA_btl: 'self,vader',
   };
 }
@@ -57,19 +58,19 @@ export async function* compare(): AsyncIterable<Comparison> {
     execFileSync(command, args, { cwd, env, encoding: 'utf8' });
   const greenfield = (...args: string[]): string => run(process.execPath, resolve('dist/cli.js'), ...args);
   try {
-    for (const [paper, example, cells, method] of RUNS) {
+    for (const [paper, example, cells, method, ...options] of RUNS) {
       const found = CASES.find(({ scheme, name }) => scheme === paper && name === example)!;
       const problem = { ...problemOf(found, cells), method };
       writeFileSync(join(cwd, 'problem.json'), JSON.stringify(problem));
       greenfield('export', 'problem.json', '--out', 'system.petsc');
       const script = [resolve('examples/petsc-solve.py'), 'system.petsc', 'solution.petsc'];
-      const log = run('mpirun', '-n', '2', '/usr/bin/python3', ...script);
+      const log = run('mpirun', '-n', '2', '/usr/bin/python3', ...script, ...options);
       greenfield('solve', 'problem.json', '--from', 'solution.petsc', '--out', 'u.npy');
 
       const { values } = await solve(problem, { backend: 'cpu' });
       const theirs = readValues(join(cwd, 'u.npy'), values.length);
       const name = `${PAPERS[paper].authors.split(/\W/)[0]}, ${example}, ${method}`;
-      yield { source, name, limit: 300, ours: Number(/(\d+) iterations on 2 processes/.exec(log)?.[1]) };
+      yield { source, name, ours: Number(/(\d+) iterations on 2 processes/.exec(log)![1]) };
       const size = maxNorm(values.filter(Number.isFinite));
       yield { source, name: '  distance', limit: 1e-9, ours: distance(theirs, values) / size };
     }
