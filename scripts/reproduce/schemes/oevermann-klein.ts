@@ -4,8 +4,8 @@ import { solve, type Problem } from '../../../src/index.js';
 import type { Comparison } from '../comparison.js';
 import { CASES, problemOf } from './cases.js';
 
-/** The largest error depends on how the surface falls between the nodes, so an order takes many grids. */
-const CELLS = [78, 90, 105, 120, 138, 159, 183, 210, 243, 279, 318];
+/** From 39 to 318. An order takes many grids, since the error depends on where the surface cuts them. */
+const CELLS = Array.from({ length: 16 }, (_, k) => 3 * Math.round(13 * 1.15 ** k));
 /** By how much a fitted order may fall short of the published one, or of 2. */
 const SLACK = 0.2;
 
@@ -69,10 +69,7 @@ export async function* compare(): AsyncIterable<Comparison> {
   for (const { name, problem, ...orders } of EXAMPLES) {
     const errors = { rms: [] as number[], max: [] as number[] };
     for (const cells of CELLS) {
-      const { error } = await solve(
-        { ...problem(cells), method: 'oevermann-klein' },
-        { backend: 'cpu' },
-      );
+      const { error } = await solve({ ...problem(cells), method: 'oevermann-klein' }, { backend: 'cpu' });
       errors.rms.push(error?.rms ?? NaN);
       errors.max.push(error?.max ?? NaN);
     }

@@ -4,6 +4,7 @@ import { notFinite } from '../../box/data.js';
 import type { CutGrid } from '../../cut/cut-grid.js';
 import { ownField, surfaceDatum } from '../../cut/data.js';
 import type { Discretisation, Scheme } from '../../immersed/scheme.js';
+import { position3 } from '../../grid.js';
 import { Material } from '../../immersed/material.js';
 import { betaSizes } from '../../immersed/stencil.js';
 import type { Condition, Field, PointFunction, Spec } from '../../problem/spec.js';
@@ -55,6 +56,8 @@ function discretise(cut: CutGrid, spec: Spec): Discretisation {
   const irregular: number[] = [];
   for (let node = 0; node < grid.size; node++) {
     if (regular[node] && touched[node] && !pinned.has(node)) irregular.push(node);
+    // Reading the whole matrix checks that it is positive definite.
+    if (!material.isDiagonal && regions[node] === side.region) material.matrix(position3(grid, node));
     if (touched[node] || regions[node] !== side.region) regular[node] = 0;
   }
   const valueRows = values.finish(irregular, exits.length);
