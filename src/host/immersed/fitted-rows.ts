@@ -8,8 +8,8 @@ import type { AddTerm } from './rows.js';
 const ORIGIN = [0, 0, 0];
 /** A flux row that leaned on other crossings would tie their errors together. */
 const CROSSINGS_IN_FLUX = 0.3;
-/** With a smaller share of nodes among its points, a formula is in a sliver, and may be too large. */
-const STARVED = 0.68;
+/** By dimension: with a smaller share of nodes among its points, a formula is in a sliver. */
+const STARVED: Record<number, number> = { 2: 0.68, 3: 0.5 };
 
 export class FittedRows {
   /** The degree for the order, and then lower ones to fall back on. */
@@ -100,7 +100,12 @@ export class FittedRows {
         nodes += Number(this.cut.isNode(point));
         norm += Math.abs(formula[j]);
       });
-      if (choice + 1 < this.fits.length && nodes < STARVED * fit.wanted && norm > most) continue;
+      if (
+        choice + 1 < this.fits.length &&
+        nodes < STARVED[this.cut.grid.dimension] * fit.wanted &&
+        norm > most
+      )
+        continue;
       points.forEach((point, j) => {
         add(point, formula[j]);
         add(centre, -formula[j]);
