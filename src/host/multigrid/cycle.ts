@@ -9,7 +9,7 @@ import { coarsen, smallInverse, type Level } from './hierarchy.js';
 export type Product = (x: Vector, y: Vector) => Step;
 
 /** The weights of the sweeps: a Chebyshev polynomial for the upper part of a spectrum that ends at 1. */
-const WEIGHTS = [1.12, 2.8];
+const WEIGHTS = [1.07, 1.75, 4.6];
 
 /** Plans x <- nearly B^-1 b, where `product` applies the level's matrix B. b stays. */
 export function planCycle(device: Workspace, level: Level, product: Product, b: Vector, x: Vector): Step {
@@ -21,9 +21,10 @@ export function planCycle(device: Workspace, level: Level, product: Product, b: 
   const sweeps = WEIGHTS.map((weight) => sequence(findDefect, update(device, -weight, defect, 1, x)));
   const before = sequence(update(device, WEIGHTS[0], b, 0, x), ...sweeps.slice(1));
 
-  const { prolongation, restriction, coarse } = coarsen(level);
+  const coarsening = coarsen(level);
+  if (!coarsening) return sequence(before, ...sweeps);
+  const { prolongation, restriction, coarse } = coarsening;
   const size = rowCount(coarse.matrix);
-  if (size === 0) return sequence(before, ...sweeps);
   // The defect is B x - b, and its sign is put right on the way down.
   for (let m = 0; m < restriction.values.length; m++) restriction.values[m] *= -1;
   const [coarseB, coarseX] = [device.vector(size), device.vector(size)];

@@ -10,6 +10,7 @@ import type { Places } from './places.js';
 
 /** A level with no more unknowns than this is inverted. */
 const COARSEST = 300;
+const STALLED = 0.9;
 const BALANCING_SWEEPS = 6;
 
 export interface Level {
@@ -22,6 +23,9 @@ export interface Coarsening {
   readonly restriction: SparseData;
   readonly coarse: Level;
 }
+
+export const singular = (): GreenfieldError =>
+  new GreenfieldError('convergence', 'the equations on this grid are singular');
 
 /** A row that stands for -div(beta grad u) times a cell has a second moment in proportion to beta. */
 export function finestLevel(matrix: SparseData, beta: Float32Array, places: Places): Level {
@@ -71,8 +75,10 @@ function galerkin(restriction: SparseData, matrix: SparseData, prolongation: Spa
   return product.finish();
 }
 
-export function coarsen({ matrix, masses }: Level): Coarsening {
+/** Undefined if the smoother needs no help, or if no much smaller level can be found. */
+export function coarsen({ matrix, masses }: Level): Coarsening | undefined {
   const { weights: prolongation, width } = interpolation(matrix);
+  if (width === 0 || width > STALLED * rowCount(matrix)) return undefined;
   const restriction = transpose(prolongation, width);
   const { columns, values } = restriction;
   for (let m = 0; m < columns.length; m++) values[m] *= masses[columns[m]];
@@ -99,7 +105,7 @@ export function smallInverse({ starts, columns, values }: SparseData): Required<
     for (let m = starts[row]; m < starts[row + 1]; m++) dense[k * count + slots.get(columns[m])!] = values[m];
   });
   const inverse = invert(dense, count);
-  if (!inverse) throw new GreenfieldError('convergence', 'the equations on this grid are singular');
+  if (!inverse) throw singular();
   return {
     starts: Int32Array.from({ length: count + 1 }, (_, k) => k * count),
     columns: Int32Array.from({ length: count * count }, (_, m) => rows[m % count]),

@@ -6,9 +6,12 @@ import { scaleRows, unitScales } from './algebra.js';
 import { mend } from './band.js';
 import { planCycle, type Product } from './cycle.js';
 import { squareMatrix, unknownsOf } from './explicit.js';
-import { finestLevel } from './hierarchy.js';
+import { finestLevel, singular } from './hierarchy.js';
 import { Places } from './places.js';
 import type { GridSystem } from './system.js';
+
+/** The spectrum of a fourth-order stencil reaches this much further than that of its guide. */
+const WIDER_SPECTRUM = 4 / 3;
 
 /**
  * For the system with its rows scaled to unit size, S = diag(scales) A. Vectors have the system's size
@@ -61,31 +64,34 @@ function inPlace(device: Workspace, { targets, ...rows }: Required<SparseData>):
   return (y) => sequence(gather.product(y, 0, gathered), scatter.product(gathered, 0, y));
 }
 
-export function planOperators(device: Workspace, system: GridSystem): Operators {
-  const { taps, guide = taps } = system.stencil;
-  const { targets } = system.rows;
+/** The rows from which the preconditioner is built, in the columns of the unknowns, and their scales. */
+function guidingRows(system: GridSystem): { matrix: SparseData; scales: Float64Array } {
+  const { taps, guide, regular } = system.stencil;
   const unknown = unknownsOf(system);
-  const places = new Places(system, unknown);
-  const guiding = squareMatrix(system, guide, unknown);
-  const scales = unitScales(guiding);
-  scaleRows(guiding, scales);
+  const matrix = squareMatrix(system, guide ?? taps, unknown);
+  const scales = unitScales(matrix);
+  for (let i = 0; i < scales.length; i++) {
+    if (unknown[i] && !(Math.abs(scales[i]) > 0)) throw singular();
+    if (guide && i < regular.length && regular[i]) scales[i] /= WIDER_SPECTRUM;
+  }
+  scaleRows(matrix, scales);
+  return { matrix, scales };
+}
 
+export function planOperators(device: Workspace, system: GridSystem): Operators {
+  const { taps } = system.stencil;
+  const { targets } = system.rows;
+  const { matrix: guiding, scales } = guidingRows(system);
   const stencil = scaledStencil(device, system, scales);
   const irregular = sparse(device, pickRows(guiding, targets));
+  const product: Product = (x, y) => sequence(stencil.product(taps, x, y), irregular.product(x, 0, y));
+
+  // The cycle is for T S, and smooths with that product itself.
+  const places = new Places(system);
   const { band, matrix } = mend(guiding, targets, places);
   const applyBand = inPlace(device, band);
+  const mended: Product = (x, y) => sequence(product(x, y), applyBand(y));
   const [b, x] = [device.vector(system.size), device.vector(system.size)];
-  const mended: Product = (from, to) =>
-    sequence(stencil.product(guide, from, to), irregular.product(from, 0, to), applyBand(to));
-  return {
-    scales,
-    stencil,
-    product: (from, to) => sequence(stencil.product(taps, from, to), irregular.product(from, 0, to)),
-    precondition: sequence(
-      applyBand(b),
-      planCycle(device, finestLevel(matrix, system.beta, places), mended, b, x),
-    ),
-    b,
-    x,
-  };
+  const cycle = planCycle(device, finestLevel(matrix, system.beta, places), mended, b, x);
+  return { scales, stencil, product, precondition: sequence(applyBand(b), cycle), b, x };
 }

@@ -1,21 +1,19 @@
 // The solver for grid systems. With M the V-cycle, the device iterates on M S e = M r, whose residual is
 // close to the error itself. The host forms r anew in f64 for each round.
 import { sequence } from '../../kernels/backend.js';
-import { GreenfieldError } from '../../kernels/errors.js';
 import { update } from '../../kernels/vectors.js';
-import { Krylov } from '../linear/krylov.js';
 import { maxNorm } from '../linear/norms.js';
+import { refine, type Round } from '../linear/refine.js';
 import type { Context } from '../method.js';
 import { planOperators, scaledStencil } from './operators.js';
 import { planResidual } from './residual.js';
+import { Search } from './search.js';
 import type { GridSystem, SystemSolver } from './system.js';
 
-/** The most that a round is asked to reduce the error by, in units of the device's epsilon. */
-const NOISE = 1e3;
-/** An error that no round can lower is round-off, if it is below this. */
+/** Changes that no longer shrink are round-off, if they are below this part of the solution. */
 const FLOOR = 1e-12;
-/** Rounds in a row that may fail to halve the error. */
-const STALLS = 3;
+/** The first round is never trusted beyond this, so that a true residual always has the last word. */
+const UNCHECKED = 0.4;
 
 function isHomogeneous(b: Float64Array, x: Float64Array, scales: Float64Array): boolean {
   for (let i = 0; i < x.length; i++) if ((scales[i] === 0 ? x[i] : b[i]) !== 0) return false;
@@ -23,15 +21,15 @@ function isHomogeneous(b: Float64Array, x: Float64Array, scales: Float64Array): 
 }
 
 export function planSystem(context: Context, system: GridSystem): SystemSolver {
-  const { host, device, tolerance } = context;
+  const { host, device } = context;
   const operators = planOperators(device, system);
   const { scales, precondition } = operators;
   const stencil = device === host ? operators.stencil : scaledStencil(host, system, scales);
   const residual = device === host ? operators.b : host.vector(system.size);
   const findResidual = planResidual(host, system, { scales, stencil }, residual);
 
-  const krylov = new Krylov(device, system.size);
-  const { space, solution: correction } = krylov;
+  const search = new Search(device, system.size);
+  const { space, solution: correction } = search;
   const start = sequence(precondition, update(device, 1, operators.x, 0, space.residual));
   const apply = sequence(
     operators.product(space.direction, operators.b),
@@ -40,43 +38,30 @@ export function planSystem(context: Context, system: GridSystem): SystemSolver {
   );
 
   return {
-    async solve(b, x, report) {
-      if (isHomogeneous(b, x, scales)) {
-        x.fill(0);
-        return 0;
-      }
-      krylov.iterations = 0;
-      let best = Infinity;
-      for (let stalls = 0; ;) {
+    async solve(b, x, report, tolerance = context.tolerance) {
+      search.reset();
+      if (isHomogeneous(b, x, scales)) x.fill(0);
+      let size = maxNorm(x);
+      let previous = Infinity;
+      await refine({ device, tolerance }, async (): Promise<Round> => {
         findResidual(b, x);
         const unit = maxNorm(host.view(residual));
-        if (unit === 0) return krylov.iterations;
-        if (!Number.isFinite(unit)) throw new GreenfieldError('convergence', 'the solution overflowed');
+        if (unit === 0 || !Number.isFinite(unit)) return { change: unit, size, leftover: 0 };
         device.write(operators.b, host.view(residual), 1 / unit);
         start();
-        await device.read(space.residual, correction);
-
-        // S has unit rows, so the error is at least the residual, whatever the cycle makes of it.
-        const distance = unit * Math.max(krylov.inverseNorm * maxNorm(correction), 1);
-        const size = maxNorm(x);
-        const error = distance / size;
-        if (error <= tolerance) return krylov.iterations;
-        stalls = distance < best / 2 ? 0 : stalls + 1;
-        best = Math.min(best, distance);
-        if (stalls > 0 && error <= FLOOR) return krylov.iterations;
-        if (stalls === STALLS)
-          throw new GreenfieldError(
-            'convergence',
-            `the ${device.kind} backend reached ${Math.min(error, 1).toExponential(0)} on this problem, not ${tolerance}`,
-            'tolerance',
-          );
-
-        const before = Math.min(error, 1);
-        const reduction = Math.max(tolerance / before / 2, NOISE * device.epsilon);
-        krylov.forget();
-        await krylov.solve(apply, reduction, 0, (left) => report(krylov.iterations, before * left));
+        const progress = (error: number): void => report(search.iterations, error);
+        const error = unit * (await search.run(apply, tolerance / 2, size / unit, progress));
         for (let i = 0; i < x.length; i++) x[i] += unit * correction[i];
-      }
+        size = maxNorm(x);
+
+        // S has rows of unit norm, so the error was about the residual at least, whatever the cycle says.
+        const change = Math.max(unit * maxNorm(correction), error, unit / 2);
+        const leftover = previous === Infinity ? Math.max(error / change, UNCHECKED) : error / change;
+        const settled = change > previous / 2 && change < FLOOR * size;
+        previous = change;
+        return { change: settled ? 0 : change, size, leftover };
+      });
+      return search.iterations;
     },
   };
 }

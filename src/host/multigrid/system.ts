@@ -38,12 +38,13 @@ export interface GridSystem {
 
 export interface SystemSolver {
   /**
-   * Sets the unknowns of x, which holds the known entries and a first guess, to the tolerance of the
-   * context. b is read at the unknowns only. Returns the number of iterations.
+   * Sets the unknowns of x, which holds the known entries and a first guess, by default to the tolerance
+   * of the context. b is read at the unknowns only. Returns the number of iterations.
    */
   solve(
     b: Float64Array,
     x: Float64Array,
     report: (iterations: number, error: number) => void,
+    tolerance?: number,
   ): Promise<number>;
 }

@@ -1,4 +1,5 @@
 import { differencesShader } from '../../shaders/differences.js';
+import type { Vector } from '../backend.js';
 import type { DifferenceData, Differences } from '../differences.js';
 import type { GpuWorkspace } from './workspace.js';
 
@@ -10,18 +11,29 @@ function normalise(values: Float64Array, into: Float32Array): number {
   return unit;
 }
 
-export function gpuDifferences(workspace: GpuWorkspace, data: DifferenceData): Differences {
+/** Apart from the plans, so that they keep no host array. */
+function store(
+  workspace: GpuWorkspace,
+  data: DifferenceData,
+): { tables: Record<'weights' | 'diagonal' | 'fields', Vector>; weightUnit: number; units: number[] } {
   const count = data.weights.length;
   const weights = new Float32Array(count);
   const fields = new Float32Array(count * data.coefficients.length);
+  const diagonal = new Float32Array(data.diagonal ? count : 0);
+  data.diagonal?.forEach((value, i) => (diagonal[i] = value * data.weights[i]));
   const weightUnit = normalise(data.weights, weights);
   const units = data.coefficients.map((array, k) => normalise(array, fields.subarray(k * count)));
-  const diagonal = Float32Array.from(data.diagonal ?? [], (value, i) => value * data.weights[i]);
   const tables = {
     weights: workspace.table(weights),
     diagonal: workspace.table(diagonal),
     fields: workspace.table(fields),
   };
+  return { tables, weightUnit, units };
+}
+
+export function gpuDifferences(workspace: GpuWorkspace, data: DifferenceData): Differences {
+  const { tables, weightUnit, units } = store(workspace, data);
+  const count = data.weights.length;
   const hasDiagonal = data.diagonal ? 1 : 0;
   return {
     product(taps, x, y) {
