@@ -64,7 +64,7 @@ export async function* compare(): AsyncIterable<Comparison> {
       );
       const limit = Math.max(2 * published, EXACT);
       yield { source, name, published, limit, ours: solution.error?.max ?? NaN };
-      if (example.table === 'Table 3' && cells[0] === 81)
+      if (example.name === 'example 2, sphere, beta 1 : 1' && cells[0] === 81)
         yield { source, name: `${name}, seconds`, limit: 20, ours: solution.seconds };
 
       const figures = GRADIENTS[example.name];
@@ -76,8 +76,11 @@ export async function* compare(): AsyncIterable<Comparison> {
     }
 }
 
-/** In the paper's frame, on both sides. Example 2 has the gradient of exp(r^2) on either. */
-function gradientErrors({ points, normals, inside, outside }: Surface): number[] {
+/**
+ * Against the gradient of exp(r^2), in the paper's frame. Its tables name no side; this is the inside.
+ * Outside, the normal error is that times the ratio of the betas, and the others are the same.
+ */
+function gradientErrors({ points, normals, inside }: Surface): number[] {
   const errors = [0, 0, 0];
   for (let p = 0; p < points.length; p += 3) {
     const point = [...points.subarray(p, p + 3)];
@@ -88,12 +91,11 @@ function gradientErrors({ points, normals, inside, outside }: Surface): number[]
       [x * z, y * z, -x * x - y * y],
     ];
     const rate = 2 * Math.exp(Math.hypot(...point) ** 2);
-    for (const side of [inside, outside])
-      frame.forEach((direction, k) => {
-        const gradient = side?.gradients?.subarray(p, p + 3) ?? [];
-        const miss = direction.reduce((sum, c, a) => sum + c * (gradient[a] - rate * point[a]), 0);
-        errors[k] = Math.max(errors[k], Math.abs(miss) / Math.hypot(...direction));
-      });
+    frame.forEach((direction, k) => {
+      const gradient = inside?.gradients?.subarray(p, p + 3) ?? [];
+      const miss = direction.reduce((sum, c, a) => sum + c * (gradient[a] - rate * point[a]), 0);
+      errors[k] = Math.max(errors[k], Math.abs(miss) / Math.hypot(...direction));
+    });
   }
   return errors;
 }

@@ -11,7 +11,8 @@ import { dot, Patch, type Jet, type Vector } from './patch.js';
 
 /** A node is astray if it lies further than this, in cells, on what its patch takes for the other side. */
 const ASTRAY = 0.5;
-/** One that is astray within this many cells shows a corner, or a second sheet. */
+/** Within `CLOSE` cells of the patch, even this much shows a corner, or a second sheet. */
+const SLIGHTLY = 0.1;
 const CLOSE = 1.6;
 /** The step off the surface for the slope of beta, in cells. */
 const NUDGE = 2 ** -16;
@@ -67,9 +68,9 @@ export class Interface {
     const sites: Site[] = [];
     for (const node of nodes) {
       const place = patch.locate(position3(grid, node));
-      const isAstray = (regions[node] ? 1 : -1) * patch.clearance(place) > ASTRAY * cell;
-      if (!isAstray) sites.push({ node, place, form: expansion.at(regions[node], place) });
-      else if (dot(place, place) < (CLOSE * cell) ** 2) this.rough ??= patch.point;
+      const depth = ((regions[node] ? 1 : -1) * patch.clearance(place)) / cell;
+      if (depth > SLIGHTLY && dot(place, place) < (CLOSE * cell) ** 2) this.rough ??= patch.point;
+      if (depth < ASTRAY) sites.push({ node, place, form: expansion.at(regions[node], place) });
     }
     return sites;
   }
