@@ -36,6 +36,17 @@ async function errorOf(example: Case, n: number): Promise<number> {
   return (await solve(problem, { backend: 'cpu' })).error?.max ?? NaN;
 }
 
+/** Over grids that double. It is a least-squares fit, since one error varies twofold with the alignment. */
+async function fittedRatio(example: Case, grids: readonly number[]): Promise<number> {
+  let [moment, spread] = [0, 0];
+  for (const [k, n] of grids.entries()) {
+    const step = k - (grids.length - 1) / 2;
+    moment += step * Math.log(await errorOf(example, n));
+    spread += step * step;
+  }
+  return Math.exp(moment / spread);
+}
+
 export async function* compare(): AsyncIterable<Comparison> {
   const discs = named('problem 2, k = 2');
   const { source } = discs;
@@ -48,9 +59,14 @@ export async function* compare(): AsyncIterable<Comparison> {
     }
 
   const stiffDiscs = { ...discs, name: 'problem 2, k = 100', inside: { ...discs.inside, beta: 100 } };
-  for (const example of [discs, stiffDiscs, flower(5, 0.5, 1000), flower(12, 0.4, 100)]) {
-    const ours = (await errorOf(example, MOST_CELLS)) / (await errorOf(example, MOST_CELLS / 4));
-    const name = `${example.name}, error at N = ${MOST_CELLS} over that at ${MOST_CELLS / 4}`;
-    yield { source, name, limit: 4 ** -LEAST_ORDER, ours };
+  const series: [Case, number[]][] = [
+    [discs, [20, 40, 80, 160, 320]],
+    [stiffDiscs, [20, 40, 80, 160, 320]],
+    [flower(5, 0.5, 1000), [80, 160, 320]],
+    [flower(12, 0.4, 100), [80, 160, 320]],
+  ];
+  for (const [example, grids] of series) {
+    const name = `${example.name}, error ratio per halving from N = ${grids[0]}`;
+    yield { source, name, limit: 2 ** -LEAST_ORDER, ours: await fittedRatio(example, grids) };
   }
 }
