@@ -3,7 +3,7 @@ import type { Grid } from '../grid.js';
 import { expected, isList, readObject, refuse } from './check.js';
 import type { SideName } from './spec.js';
 import { readDatum, type StatedSide } from './statement.js';
-import { readNonNegative, readValue, type Term } from './value.js';
+import { readNonNegative, readValue } from './value.js';
 
 export const SIDE_FIELDS = ['beta', 'kappa', 'f', 'exact'];
 
