@@ -11,13 +11,16 @@ import type { Field, SideSpec, Spec } from '../problem/spec.js';
 import { TERM, type Expansion, type Form } from './local/expansion.js';
 import { Interface, type Site } from './local/interface.js';
 import { onNodes, type Correction } from './local/nodal.js';
-import { leastNorm } from './local/weights.js';
+import { blankRows, leastNorm } from './local/weights.js';
 
 /** The terms that the data leave free, by dimension: u up to second derivatives, and q up to first. */
 const FREE: Record<number, readonly number[]> = {
   2: [0, 1, 3, TERM.flux, TERM.flux + 1],
   3: [0, 1, 2, 3, 4, 5, TERM.flux, TERM.flux + 1, TERM.flux + 2],
 };
+
+/** The forms of u, u_s, u_t and q. */
+const READINGS = [0, 1, 2, TERM.flux].map((term) => new Float64Array(TERM.count).fill(1, term, term + 1));
 
 export const directIim: Scheme = {
   features: ['2D', '3D', 'interface'],
@@ -41,8 +44,9 @@ interface Fit {
 function fitAround({ grid }: CutGrid, surface: Interface, expansion: Expansion, node: number): Fit {
   const free = FREE[grid.dimension];
   const sites = surface.sites(expansion, node, 1);
-  const conditions = free.map(() => new Float64Array(sites.length));
-  sites.forEach(({ form }, m) => free.forEach((term, i) => (conditions[i][m] = form[term])));
+  const conditions = blankRows(free.length, sites.length);
+  for (let m = 0; m < sites.length; m++)
+    for (let i = 0; i < free.length; i++) conditions[i][m] = sites[m].form[free[i]];
   const solve = leastNorm(conditions);
   if (!solve) throw tooCoarse(grid, expansion.patch.point, 'the nodes there do not determine a quadratic');
   return { sites, weights: (form) => solve(free.map((term) => form[term])) };
@@ -100,10 +104,8 @@ function limitsOf(
     const expansion = surface.expansion(inner);
     const data = read(expansion);
     const fit = fitAround(cut, surface, expansion, node + Math.round(fraction) * grid.strides[axis]);
-    const rest = Float64Array.from(fit.sites, (site) => x[site.node] - dot(site.form, data));
-    const [u, us, ut, q] = [0, 1, 2, TERM.flux].map((term) =>
-      dot(fit.weights(data.map((_, k) => Number(k === term))), rest),
-    );
+    const rest = new Float64Array(fit.sites.map((site) => x[site.node] - dot(site.form, data)));
+    const [u, us, ut, q] = READINGS.map((form) => dot(fit.weights(form), rest));
     const { normal, s, t } = expansion.patch;
     for (const point of [inner, cut.twin(inner)]) {
       const jump = (term: number): number => (point === inner ? 0 : data[term]);

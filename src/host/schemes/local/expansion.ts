@@ -26,10 +26,10 @@ export class Expansion {
     readonly near: number,
   ) {}
 
-  /** The quadratic of a region, at coordinates of the patch. */
-  at(region: number, place: Vector): Form {
+  /** The quadratic of a region, at coordinates of the patch. It is written to `form`, which must be zero. */
+  at(region: number, place: Vector, form: Form = new Float64Array(TERM.count)): Form {
     const { sides, near } = this;
-    const form = taylor(this.patch.height, sides[region], place);
+    taylor(this.patch.height, sides[region], place, form);
     if (region === near) return form;
 
     // far g = g + [f] + near kappa u - far kappa far u
@@ -52,8 +52,12 @@ export class Expansion {
  * With the height h and N = q / beta, for tangents a and b: u_n = N, u_ab = (u)_ab - h_ab N,
  * u_na = (N)_a + h_ab (u)_b, and u_nn is what the equation leaves. Brackets differentiate along the surface.
  */
-function taylor([, , , hss, htt, hst]: Jet, { beta, drift }: Coefficients, [n, s, t]: Vector): Form {
-  const form = new Float64Array(TERM.count);
+function taylor(
+  [, , , hss, htt, hst]: Jet,
+  { beta, drift }: Coefficients,
+  [n, s, t]: Vector,
+  form: Form,
+): void {
   const [nn, ns, nt] = [(n * n) / 2, n * s, n * t];
   const [ss, tt, st] = [(s * s) / 2 - nn, (t * t) / 2 - nn, s * t];
   const slope = n - hss * ss - htt * tt - hst * st - drift[0] * nn - drift[1] * ns - drift[2] * nt;
@@ -67,7 +71,6 @@ function taylor([, , , hss, htt, hst]: Jet, { beta, drift }: Coefficients, [n, s
   form[TERM.flux + 1] = ns / beta;
   form[TERM.flux + 2] = nt / beta;
   form[TERM.source] = -nn / beta;
-  return form;
 }
 
 /** Leibniz's rule: from weights on the jet of r q, the weights on the jet of q. */

@@ -8,6 +8,7 @@ import { materialsOf, type Material } from '../../immersed/material.js';
 import type { Field, Jumps, PointFunction, SideSpec, Spec } from '../../problem/spec.js';
 import { Expansion, TERM, type Form, type Coefficients } from './expansion.js';
 import { dot, Patch, type Jet, type Vector } from './patch.js';
+import { blankRows } from './weights.js';
 
 /** A node is astray if it lies further than this, in cells, on what its patch takes for the other side. */
 const ASTRAY = 0.5;
@@ -66,11 +67,13 @@ export class Interface {
     });
     const cell = Math.max(...grid.spacing);
     const sites: Site[] = [];
+    const forms = blankRows(nodes.length, TERM.count);
     for (const node of nodes) {
       const place = patch.locate(position3(grid, node));
       const depth = ((regions[node] ? 1 : -1) * patch.clearance(place)) / cell;
       if (depth > SLIGHTLY && dot(place, place) < (CLOSE * cell) ** 2) this.rough ??= patch.point;
-      if (depth < ASTRAY) sites.push({ node, place, form: expansion.at(regions[node], place) });
+      if (depth < ASTRAY)
+        sites.push({ node, place, form: expansion.at(regions[node], place, forms[sites.length]) });
     }
     return sites;
   }

@@ -4,12 +4,20 @@ import { addMultiple, dot } from '../../elements/matrix.js';
 /** What is left of a condition, once the earlier ones are taken out, below which it is round-off. */
 const DEPENDENT = 1e-11;
 
+/** Rows of zeros in one buffer, since a buffer for each costs more than the algebra on it. */
+export function blankRows(count: number, length: number): Float64Array[] {
+  const buffer = new ArrayBuffer(8 * count * length);
+  const rows: Float64Array[] = [];
+  for (let i = 0; i < count; i++) rows.push(new Float64Array(buffer, 8 * i * length, length));
+  return rows;
+}
+
 /** The weights of least 2-norm, for any b. Undefined if the conditions are dependent. Overwrites A. */
 export function leastNorm(
   rows: readonly Float64Array[],
 ): ((b: readonly number[]) => Float64Array) | undefined {
   // A = L Q by Gram-Schmidt; the normal equations would square a large contrast.
-  const lower = rows.map(() => new Float64Array(rows.length));
+  const lower = blankRows(rows.length, rows.length);
   for (const [i, row] of rows.entries()) {
     const size = Math.sqrt(dot(row, row));
     for (let pass = 0; pass < 2; pass++)
