@@ -27,7 +27,7 @@ describe('wang-shi', () => {
     ['example 2', 1],
     ['example 3', 0],
     ['example 4', 0],
-    ['example 5', 1],
+    ['example 5', 0],
   ])('is within a fifth of the table of %s', async (name, row) => {
     const example = CASES.find((entry) => entry.scheme === method && entry.name === name)!;
     const { cells, error } = example.published[row];
