@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { aptInstall } from '../scripts/shell.mjs';
 import { benchBox } from './box.js';
+import { benchImmersed } from './immersed.js';
 import { benchMemory } from './memory.js';
 import type { Row } from './row.js';
 import { benchStar } from './star.js';
@@ -34,6 +35,7 @@ const BENCHMARKS: Record<string, { needs: Record<string, string>; run(): Promise
     run: async () => show(await benchStar()),
   },
   memory: { needs: {}, run: async () => benchMemory() },
+  immersed: { needs: {}, run: async () => benchImmersed() },
   sums: { needs: { lammps: '/usr/bin/lmp' }, run: async () => show(await benchWater()) + benchGrowth() },
 };
 

@@ -3,7 +3,8 @@ import type { SparseData } from '../../kernels/products.js';
 
 /** Collects a matrix row by row, in arrays that grow. */
 export class RowBuilder {
-  private readonly starts = [0];
+  private starts = new Int32Array(16);
+  private rows = 0;
   private columns: Int32Array;
   private values: Float64Array;
   private count = 0;
@@ -27,12 +28,17 @@ export class RowBuilder {
   }
 
   endRow(): void {
-    this.starts.push(this.count);
+    if (++this.rows === this.starts.length) {
+      const { starts } = this;
+      this.starts = new Int32Array(4 * this.rows);
+      this.starts.set(starts);
+    }
+    this.starts[this.rows] = this.count;
   }
 
   finish(): SparseData {
     return {
-      starts: Int32Array.from(this.starts),
+      starts: this.starts.subarray(0, this.rows + 1),
       columns: this.columns.subarray(0, this.count),
       values: this.values.subarray(0, this.count),
     };

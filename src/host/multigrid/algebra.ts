@@ -1,5 +1,6 @@
 // Sparse algebra for the set-up. Its loops run over millions of entries, so they use typed arrays only.
 import type { SparseData } from '../../kernels/products.js';
+import { RowBuilder } from '../linear/sparse.js';
 
 export const rowCount = ({ starts }: SparseData): number => starts.length - 1;
 
@@ -16,16 +17,6 @@ export class Accumulator {
     this.columns = new Int32Array(width);
     this.values = new Float64Array(width);
     this.slots = new Int32Array(width);
-  }
-
-  add(column: number, value: number): void {
-    const slot = this.slots[column];
-    if (slot > 0) this.values[slot - 1] += value;
-    else {
-      this.columns[this.count] = column;
-      this.values[this.count] = value;
-      this.slots[column] = ++this.count;
-    }
   }
 
   addRow({ starts, columns, values }: SparseData, row: number, factor: number): void {
@@ -64,6 +55,57 @@ export function transpose({ starts, columns, values }: SparseData, width: number
       entries[at] = values[m];
     }
   return { starts: ends.subarray(0, width + 1), columns: rows, values: entries };
+}
+
+/**
+ * R B P, row by row, so that R B is never stored. It is the longest loop of the set-up, and its rows are
+ * short, so its two accumulators are written out: a list of columns, and for each column its sum and the
+ * last row that used it.
+ */
+export function tripleProduct(r: SparseData, b: SparseData, p: SparseData): SparseData {
+  const { starts: rStarts, columns: rColumns, values: rValues } = r;
+  const { starts: bStarts, columns: bColumns, values: bValues } = b;
+  const { starts: pStarts, columns: pColumns, values: pValues } = p;
+  const size = rowCount(b);
+  const width = rowCount(r);
+  const product = new RowBuilder(bColumns.length);
+  const fine = new Int32Array(size);
+  const fineSums = new Float64Array(size);
+  const fineUsers = new Int32Array(size).fill(-1);
+  const coarse = new Int32Array(width);
+  const coarseSums = new Float64Array(width);
+  const coarseUsers = new Int32Array(width).fill(-1);
+  for (let i = 0; i < width; i++) {
+    let fineCount = 0;
+    for (let m = rStarts[i], end = rStarts[i + 1]; m < end; m++) {
+      const factor = rValues[m];
+      for (let n = bStarts[rColumns[m]], stop = bStarts[rColumns[m] + 1]; n < stop; n++) {
+        const j = bColumns[n];
+        if (fineUsers[j] === i) fineSums[j] += factor * bValues[n];
+        else {
+          fineUsers[j] = i;
+          fineSums[j] = factor * bValues[n];
+          fine[fineCount++] = j;
+        }
+      }
+    }
+    let coarseCount = 0;
+    for (let m = 0; m < fineCount; m++) {
+      const factor = fineSums[fine[m]];
+      for (let n = pStarts[fine[m]], stop = pStarts[fine[m] + 1]; n < stop; n++) {
+        const j = pColumns[n];
+        if (coarseUsers[j] === i) coarseSums[j] += factor * pValues[n];
+        else {
+          coarseUsers[j] = i;
+          coarseSums[j] = factor * pValues[n];
+          coarse[coarseCount++] = j;
+        }
+      }
+    }
+    for (let m = 0; m < coarseCount; m++) product.add(coarse[m], coarseSums[coarse[m]]);
+    product.endRow();
+  }
+  return product.finish();
 }
 
 /** Multiplies row r by factors[r], in place. */

@@ -11,6 +11,8 @@ const DOMINANT = 0.9;
 const NARROW = 6;
 /** The most coarse unknowns from which one is interpolated. */
 const WIDTH = 4;
+/** Weights below this part of the largest would only widen the next level's stencil. */
+const SLIGHT = 0.25;
 
 interface Strength {
   /** The sizes of the strong entries. */
@@ -89,20 +91,19 @@ function directPart(strong: SparseData, numbers: Int32Array): { direct: SparseDa
 
 /** Adds the largest entries of the open row to `into`, scaled to sum to `total`. */
 function addLargest({ columns, values, count }: Accumulator, total: number, into: RowBuilder): void {
-  const kept = Math.min(count, WIDTH);
+  let kept = 0;
   let sum = 0;
-  for (let k = 0; k < kept; k++) {
-    if (count > WIDTH) {
-      let best = k;
-      for (let m = k + 1; m < count; m++) if (values[m] > values[best]) best = m;
-      const column = columns[best];
-      const value = values[best];
-      columns[best] = columns[k];
-      values[best] = values[k];
-      columns[k] = column;
-      values[k] = value;
-    }
-    sum += values[k];
+  for (; kept < count && kept < WIDTH; kept++) {
+    let best = kept;
+    for (let m = kept + 1; m < count; m++) if (values[m] > values[best]) best = m;
+    const column = columns[best];
+    const value = values[best];
+    if (kept > 0 && value < SLIGHT * values[0]) break;
+    columns[best] = columns[kept];
+    values[best] = values[kept];
+    columns[kept] = column;
+    values[kept] = value;
+    sum += value;
   }
   for (let k = 0; k < kept; k++) into.add(columns[k], (total * values[k]) / sum);
 }

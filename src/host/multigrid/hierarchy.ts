@@ -3,15 +3,14 @@
 import { invert } from '../../kernels/dense.js';
 import type { SparseData } from '../../kernels/products.js';
 import { GreenfieldError } from '../../kernels/errors.js';
-import { RowBuilder } from '../linear/sparse.js';
-import { Accumulator, rowCount, scaleRows, transpose, unitScales } from './algebra.js';
+import { rowCount, scaleRows, transpose, tripleProduct, unitScales } from './algebra.js';
 import { interpolation } from './coarsen.js';
 import type { Places } from './places.js';
 
 /** A level with no more unknowns than this is inverted. */
 const COARSEST = 300;
 const STALLED = 0.9;
-const BALANCING_SWEEPS = 6;
+const BALANCING_SWEEPS = 3;
 
 export interface Level {
   readonly matrix: SparseData;
@@ -57,24 +56,6 @@ export function finestLevel(matrix: SparseData, beta: Float32Array, places: Plac
   return { matrix, masses };
 }
 
-/** R B P, row by row, so that R B is never stored. */
-function galerkin(restriction: SparseData, matrix: SparseData, prolongation: SparseData): SparseData {
-  const { starts, columns, values } = restriction;
-  const width = rowCount(restriction);
-  const product = new RowBuilder(Math.ceil(0.7 * matrix.columns.length));
-  const fine = new Accumulator(rowCount(matrix));
-  const coarse = new Accumulator(width);
-  for (let i = 0; i < width; i++) {
-    for (let m = starts[i], end = starts[i + 1]; m < end; m++) fine.addRow(matrix, columns[m], values[m]);
-    for (let m = 0; m < fine.count; m++) coarse.addRow(prolongation, fine.columns[m], fine.values[m]);
-    for (let m = 0; m < coarse.count; m++) product.add(coarse.columns[m], coarse.values[m]);
-    product.endRow();
-    fine.clear();
-    coarse.clear();
-  }
-  return product.finish();
-}
-
 /** Undefined if the smoother needs no help, or if no much smaller level can be found. */
 export function coarsen({ matrix, masses }: Level): Coarsening | undefined {
   const { weights: prolongation, width } = interpolation(matrix);
@@ -82,7 +63,7 @@ export function coarsen({ matrix, masses }: Level): Coarsening | undefined {
   const restriction = transpose(prolongation, width);
   const { columns, values } = restriction;
   for (let m = 0; m < columns.length; m++) values[m] *= masses[columns[m]];
-  const coarse = galerkin(restriction, matrix, prolongation);
+  const coarse = tripleProduct(restriction, matrix, prolongation);
   const scales = unitScales(coarse);
   scaleRows(coarse, scales);
   scaleRows(restriction, scales);

@@ -8,8 +8,8 @@ import { maxNorm } from '../linear/norms.js';
 const BUDGET = 2.5e7;
 /** A search ends when its residual has fallen to this many epsilons of the right side. */
 const ROUND_OFF = 50;
-/** No cycle gains more digits than this in a step. */
-const BEST_RATE = 1.3;
+/** The digits that a good cycle gains in a step. */
+const GOOD_RATE = 1.3;
 /** The largest entry of a smooth error, over its root mean square. */
 const SPREAD = 4;
 
@@ -58,12 +58,16 @@ export class Search {
         space.extend(this.pairs++);
       }
       await device.read(space.log, log);
-      for (let row = first + 1; row <= this.pairs; row++) this.gain = Math.max(this.gain, log[3 * row + 2]);
+      const floor = ROUND_OFF * device.epsilon * log[0];
+      // A pair that was made of round-off does not match the operator, and is of no further use.
+      let sound = first;
+      while (sound < this.pairs && log[3 * sound] > floor)
+        this.gain = Math.max(this.gain, log[3 * ++sound + 2]);
       const [residual, norm] = log.subarray(3 * this.pairs);
       const root = Math.sqrt(this.size);
       let error = (this.gain * residual) / root;
       let reference = Math.max(scale, norm / root);
-      const room = residual / (ROUND_OFF * device.epsilon * log[0]);
+      const room = residual / floor;
       const spent = !(room > 1) || this.pairs === capacity;
       // The mean square is a lower bound, so the vectors are read only near the end.
       if (spent || error <= tolerance * reference) {
@@ -72,12 +76,17 @@ export class Search {
         error = maxNorm(solution) + SPREAD * error;
         await device.read(space.solution, solution);
         reference = Math.max(scale, maxNorm(solution));
-        if (spent || error <= tolerance * reference) return error;
+        if (spent || error <= tolerance * reference) {
+          this.pairs = sound;
+          return error;
+        }
       }
       report(Math.min(error / reference, 1));
       // Where a read is a round trip, queue the steps that are sure to be needed.
       const digits = Math.log10(Math.min(error / (tolerance * reference), room));
-      batch = device.cheapReads ? 1 : Math.ceil(digits / BEST_RATE);
+      const steps = this.pairs - first;
+      const rate = steps > 0 ? Math.max(GOOD_RATE, Math.log10(log[3 * first] / residual) / steps) : Infinity;
+      batch = device.cheapReads ? 1 : Math.max(1, Math.floor(digits / rate));
     }
   }
 }

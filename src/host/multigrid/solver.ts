@@ -12,7 +12,7 @@ import type { GridSystem, SystemSolver } from './system.js';
 
 /** Changes that no longer shrink are round-off, if they are below this part of the solution. */
 const FLOOR = 1e-12;
-/** The first round is never trusted beyond this, so that a true residual always has the last word. */
+/** No round is trusted to leave less of its change than this, so a true residual has the last word. */
 const UNCHECKED = 0.4;
 
 function isHomogeneous(b: Float64Array, x: Float64Array, scales: Float64Array): boolean {
@@ -56,7 +56,7 @@ export function planSystem(context: Context, system: GridSystem): SystemSolver {
 
         // S has rows of unit norm, so the error was about the residual at least, whatever the cycle says.
         const change = Math.max(unit * maxNorm(correction), error, unit / 2);
-        const leftover = previous === Infinity ? Math.max(error / change, UNCHECKED) : error / change;
+        const leftover = Math.max(error / change, UNCHECKED);
         const settled = change > previous / 2 && change < FLOOR * size;
         previous = change;
         return { change: settled ? 0 : change, size, leftover };
