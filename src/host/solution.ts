@@ -31,7 +31,7 @@ export interface Solution {
   readonly error: ErrorNorms | undefined;
   /** Values and fluxes on the surface of a lone geometry. Computed when first read. */
   readonly surface: Surface | undefined;
-  /** The same for each body: all round what later ones leave of it. Computed when first read. */
+  /** The same for each body. A solved one gives up the surface that it shares with later ones. Computed when first read. */
   readonly surfaces: readonly BodySurface[];
   /**
    * NaN outside the box and the solved sides. At a point on a surface, `side` picks the limit: from

@@ -110,7 +110,7 @@ test.each(['cpu', 'gpu'])(
   (backend) => {
     const out = join(folder, 'kept.npy');
     writeFileSync(out, 'old');
-    const variable = JSON.stringify({ ...ramp, inside: { beta: '1 + x' } });
+    const variable = JSON.stringify({ ...ramp, method: 'box', inside: { beta: '1 + x' } });
     const { status, stderr } = greenfield(['solve', '-', '--backend', backend, '--out', out], variable);
     expect([status, stderr]).toEqual([1, expect.stringContaining('error: inside.beta')]);
     expect(readFileSync(out, 'utf8')).toBe('old');
