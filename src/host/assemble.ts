@@ -76,7 +76,7 @@ function judge(residual: number, { grid }: Spec, { tolerance }: Choices): string
 /** Plans on one thread, since only the host works, and keeps nothing of the plan. */
 function assembleOnHost(spec: Spec, choices: Choices): Promise<Assembled> {
   return withEngine({ backend: 'cpu', threads: 1 }, (engine) => {
-    const { plan, dispose } = place(spec, choices, engine.cpu);
+    const { plan, dispose } = place(spec, { ...choices, assemblesOnly: true }, engine.cpu);
     try {
       if (plan.assemble) return plan.assemble(spec);
       throw new GreenfieldError('unsupported', `${choices.method} forms no matrix; use immersed`, 'method');

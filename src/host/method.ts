@@ -17,6 +17,8 @@ export interface Context {
   readonly host: HostWorkspace;
   readonly order: 2 | 4;
   readonly tolerance: number;
+  /** The plan will be asked to assemble, and never to solve. */
+  readonly assemblesOnly?: boolean;
 }
 
 export interface Sample {

@@ -39,13 +39,10 @@ export function unmet(method: string, needs: readonly Need[]): Need | undefined 
   return needs.find(([ability]) => !METHODS[method].abilities.includes(ability));
 }
 
-/** The end of a refusal: the other methods that can do the problem, or why not even `immersed` can. */
+/** The end of a refusal: the other methods that can do the problem. `immersed` is always one. */
 export function advice(refusing: string, needs: readonly Need[]): string {
   const able = Object.keys(METHODS).filter((name) => name !== refusing && !unmet(name, needs));
-  if (able.length > 0) return `use ${listOf(able)} for this problem`;
-  const other = refusing !== 'immersed' ? 'immersed' : needs.some(([a]) => a === 'geometry') ? 'kfbi' : 'box';
-  const [, field, fact] = unmet(other, needs) as Need;
-  return `no method can do this problem, not even ${other} (${field}: ${fact})`;
+  return `use ${listOf(able)} for this problem`;
 }
 
 export function checkAble(method: string, needs: readonly Need[]): void {

@@ -40,27 +40,43 @@ function checkFits(grid: Grid, backends: Backend[]): void {
 export function place(spec: Spec, choices: Choices, cpu: Backend<HostWorkspace>, gpu?: Backend): Placement {
   checkFits(spec.grid, [gpu ?? cpu, cpu]);
   const { method, immersed } = choices;
-  try {
-    return placeWith(immersed === 'rival' ? planKfbiIfSmooth : METHODS[method].plan, spec, choices, cpu, gpu);
-  } catch (error) {
-    const isRefusal = error instanceof GreenfieldError && ['resolution', 'unsupported'].includes(error.code);
-    if (!isRefusal || !immersed) throw error;
-    if (immersed === 'advice') {
-      error.message += '; or try the method immersed';
+  const attempt = (planner: Method, changes?: Partial<Choices>): Placement | GreenfieldError => {
+    try {
+      return placeWith(planner, spec, { ...choices, ...changes }, cpu, gpu);
+    } catch (error) {
+      if (error instanceof GreenfieldError && ['resolution', 'unsupported'].includes(error.code))
+        return error;
       throw error;
     }
-    // A refusal ends with its advice, which no longer applies.
-    const cause = error.message.replace(/^geometry: /, '').replace(/(\. Use |; ).*/, '');
-    const second = { ...choices, method: 'immersed', reason: `not for kfbi: ${cause}` };
-    return placeWith(METHODS.immersed.plan, spec, second, cpu, gpu);
-  }
+  };
+
+  const first = attempt(immersed === 'rival' ? planKfbiIfSmooth : METHODS[method].plan);
+  if (!(first instanceof GreenfieldError)) return first;
+  if (immersed === 'advice') first.message += '; or try the method immersed';
+  if (!immersed || immersed === 'advice') throw first;
+
+  const second = attempt(METHODS.immersed.plan, {
+    method: 'immersed',
+    reason: `not for kfbi: ${causeOf(first)}`,
+  });
+  if (!(second instanceof GreenfieldError)) return second;
+  // A shape that was passed on for its corners alone is still within the reach of kfbi.
+  const third =
+    immersed === 'rival' && attempt(METHODS.kfbi.plan, { reason: `not for immersed: ${causeOf(second)}` });
+  if (third && !(third instanceof GreenfieldError)) return third;
+  throw second;
+}
+
+/** A refusal without the advice that it ends with. */
+function causeOf({ message }: GreenfieldError): string {
+  return message.replace(/^geometry: /, '').replace(/(\. Use |; ).*/, '');
 }
 
 /** A plan that fails leaves nothing behind. */
 function placeWith(
   planner: Method,
   spec: Spec,
-  { method, reason, order, tolerance }: Choices,
+  { method, reason, order, tolerance, assemblesOnly }: Choices,
   cpu: Backend<HostWorkspace>,
   gpu?: Backend,
 ): Placement {
@@ -72,7 +88,7 @@ function placeWith(
   };
   try {
     device = gpu?.workspace();
-    const plan = planner(spec, { device: device ?? host, host, order, tolerance });
+    const plan = planner(spec, { device: device ?? host, host, order, tolerance, assemblesOnly });
     return { method, reason, backend: (gpu ?? cpu).kind, plan, dispose };
   } catch (error) {
     dispose();

@@ -104,7 +104,7 @@ describe('a coated wire', () => {
     expect(error?.max).toBeLessThan(5e-3);
     const fluxes = surfaces.flatMap(({ inside, outside }) => [inside, outside]);
     expect(fluxes.map((side) => side && side.totalFlux / (200 * Math.PI))).toEqual([
-      expect.closeTo(0, 2),
+      expect.closeTo(-1, 2),
       expect.closeTo(1, 2),
       undefined,
       expect.closeTo(1, 2),

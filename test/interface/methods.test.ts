@@ -34,9 +34,18 @@ describe('auto', () => {
     expect(solution.error?.max).toBeLessThan(1e-7);
   });
 
-  test('keeps kfbi for corners in open space', async () => {
+  test('takes immersed for corners in open space', async () => {
     const problem = { ...disc, geometry: square, outside: {}, walls: 'open' };
-    expect(await run(problem)).toMatchObject({ method: 'kfbi', reason: expect.stringContaining('open') });
+    expect(await run(problem)).toMatchObject({
+      method: 'immersed',
+      reason: expect.stringContaining('corner'),
+    });
+  });
+
+  test('returns to kfbi for corners if immersed refuses', async () => {
+    const solution = await run({ ...disc, geometry: 'max(abs(x), abs(y)) - 0.95', walls: 'open' });
+    expect(solution).toMatchObject({ method: 'kfbi', reason: expect.stringContaining('not for immersed') });
+    expect(solution.error?.max).toBeLessThan(1e-7);
   });
 
   test.each([-0.1, '-0.1*(x > 0)'])('warns of the resistance %s', async (resistance) => {
@@ -51,8 +60,8 @@ describe('auto', () => {
 test.each<[MethodName, object, RegExp]>([
   ['kfbi', { ...disc, inside: varying }, /^inside.beta: .*which kfbi cannot do; use immersed/],
   ['kfbi', { ...disc, geometry: 'x' }, /^geometry: the surface meets the wall.*immersed$/],
-  ['immersed', { ...disc, walls: 'open' }, /^walls: x- is open, which immersed cannot do; use kfbi for/],
-  ['auto', { ...disc, inside: varying, walls: 'open' }, /^inside.beta: .*no method.*walls: x- is open/],
+  ['imib', { ...twoSides, walls: 'open' }, /^walls: x- is open, which imib cannot do; use kfbi or immersed for/],
+  ['auto', { ...plain, inside: varying, walls: 'open' }, /^inside.beta: .*constant.*open wall x-/],
 ])('%s refuses what it cannot do: %#', async (method, problem, message) => {
   await expect(run({ ...problem, method })).rejects.toMatchObject({
     code: 'unsupported',

@@ -23,6 +23,7 @@ export const immersed: Scheme = {
     'neumann walls',
     'robin walls',
     'periodic walls',
+    'open walls',
     'order 4',
   ],
   seesThinParts: true,

@@ -6,7 +6,11 @@ import { planSystem } from '../multigrid/solver.js';
 import type { SystemSolver } from '../multigrid/system.js';
 import type { Spec } from '../problem/spec.js';
 import { squareSystem } from './assemble.js';
+import { hasEdges } from './edges.js';
 import { centre, describeImbalance } from './free.js';
+import { Mismatch } from './open/mismatch.js';
+import { OpenSolver } from './open/solver.js';
+import { closed, findSpace } from './open/space.js';
 import { readings } from './outcome.js';
 import type { Discretisation, Scheme } from './scheme.js';
 import { roughnessWarnings, thinPartWarnings } from './warnings.js';
@@ -19,8 +23,11 @@ class SchemePlan implements MethodPlan {
   private readonly cut: CutGrid;
   private readonly discretisation: Discretisation;
   private readonly warnings: string[];
-  /** Planned on first use, since an exported system needs neither. */
-  private solver?: SystemSolver;
+  /** By body, from 0. */
+  private readonly edged: boolean[];
+  /** A plan that only assembles has neither. */
+  private readonly solver?: SystemSolver;
+  private readonly open?: OpenSolver;
   /** The solution for a unit source in the free sets. */
   private response?: Float64Array;
 
@@ -31,23 +38,40 @@ class SchemePlan implements MethodPlan {
   ) {
     const cut = (this.cut = new CutGrid(spec, scheme.seesThinParts));
     const absent = checkRegions(cut, spec);
-    this.discretisation = scheme.discretise(cut, spec, context.order);
+    const space = findSpace(cut, spec);
+    if (space && context.assemblesOnly)
+      throw new GreenfieldError('unsupported', 'open walls have no sparse matrix; use solve', 'walls');
+    this.discretisation = scheme.discretise(cut, closed(spec), context.order);
+    this.edged = cut.outlines.map((_, b) => hasEdges(cut, spec, b + 1));
     this.warnings = [
       ...cut.warnings,
       ...absent,
-      ...thinPartWarnings(cut, spec),
+      ...thinPartWarnings(cut, closed(spec)),
       ...(this.discretisation.warnings ?? []),
     ];
+    if (context.assemblesOnly) return;
+
+    const { system } = this.discretisation;
+    this.solver = planSystem(context, system);
+    if (!space) return;
+    const mismatch = new Mismatch(context.host, cut, spec, space, system.stencil, context.order);
+    this.open = new OpenSolver(context, this.solver, mismatch);
   }
 
   async solve(spec: Spec, values: Float64Array, report: (progress: Progress) => void): Promise<Outcome> {
     const { system, free } = this.discretisation;
     const { b, x } = this.load(spec);
-    const solver = (this.solver ??= planSystem(this.context, system));
+    const solver = this.solver as SystemSolver;
     const progress = (iterations: number, error: number): void =>
       report({ stage: 'solve', iterations, error });
-    const iterations = await solver.solve(b, x, progress);
-    if (!free) return { ...this.finish(spec, b, x, [], values), iterations };
+    const { iterations, warnings } = this.open
+      ? await this.open.solve(spec, b, x, progress)
+      : { iterations: await solver.solve(b, x, progress), warnings: [] };
+    const finish = (densities: number[]): Outcome => {
+      const outcome = this.finish(spec, b, x, densities, values);
+      return { ...outcome, iterations, warnings: [...outcome.warnings, ...warnings] };
+    };
+    if (!free) return finish([]);
 
     // A pin takes up the net source of its set. The source that relieves it of that is spread evenly.
     if (!this.response) {
@@ -58,7 +82,7 @@ class SchemePlan implements MethodPlan {
     const { response } = this;
     const densities = free.pins.map((pin) => (response[pin] === 0 ? 0 : x[pin] / response[pin]));
     free.sets.forEach((set, point) => set >= 0 && (x[point] -= densities[set] * response[point]));
-    return { ...this.finish(spec, b, x, densities, values), iterations };
+    return finish(densities);
   }
 
   assemble(spec: Spec): Assembled {
@@ -77,7 +101,7 @@ class SchemePlan implements MethodPlan {
   private load(spec: Spec): Record<'b' | 'x', Float64Array> {
     const { size } = this.discretisation.system;
     const [b, x] = [new Float64Array(size), new Float64Array(size)];
-    this.discretisation.load(spec, b, x);
+    this.discretisation.load(closed(spec), b, x);
     return { b, x };
   }
 
@@ -108,13 +132,18 @@ class SchemePlan implements MethodPlan {
     const balance = free ? describeImbalance(cut, free, densities, b, order) : { imbalance: 0, warnings: [] };
     // Data that do not balance may leave nothing but round-off.
     const rough = balance.warnings.length > 0 ? [] : roughnessWarnings(cut, points);
+    const solution = {
+      values: points,
+      gradients: limits?.gradients,
+      removed: free && bySet(free.sets, densities),
+    };
     return {
       iterations: 0,
       imbalance: balance.imbalance,
       warnings: [...this.warnings, ...balance.warnings, ...rough],
       inside: cut.regions.subarray(0, size),
       normalise,
-      ...readings(cut, spec, order, { values: points, gradients: limits?.gradients }),
+      ...readings(cut, closed(spec), order, solution, this.edged),
     };
   }
 }
@@ -122,6 +151,10 @@ class SchemePlan implements MethodPlan {
 /** A function of its own, so that the closure keeps no plan alive. */
 function centring(cut: CutGrid, sets: Int32Array, pins: readonly number[]): (field: Float64Array) => void {
   return (field) => centre(cut, { sets, pins }, field);
+}
+
+function bySet(sets: Int32Array, values: readonly number[]): (point: number) => number {
+  return (point) => (sets[point] >= 0 ? values[sets[point]] : 0);
 }
 
 /** Refuses a problem with nothing to solve, and warns of a body that the grid does not meet. */

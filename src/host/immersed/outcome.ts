@@ -1,10 +1,12 @@
 // From the values at the points of a cut grid to what the user gets. Nothing here keeps the plan alive.
 import type { CutGrid } from '../cut/cut-grid.js';
 import { combine, Interpolator } from '../cut/interpolate.js';
-import { indexAlong } from '../grid.js';
 import type { Outcome, Sample, Surface, SurfaceSide } from '../method.js';
 import type { SideName, Spec } from '../problem/spec.js';
+import { surfacePoints } from './edges.js';
 import { materialsOf } from './material.js';
+import { areaOf } from './quadrature.js';
+import { FluxBalance, type Reader } from './total-flux.js';
 
 /** A place this near to the surface, in cells, is on it. */
 const SLACK = 1e-6;
@@ -14,13 +16,17 @@ export interface PointValues {
   readonly values: Float64Array;
   /** Three for each point past the nodes, if the scheme has its own. */
   readonly gradients?: Float64Array;
+  /** What was taken off f at a point, to balance the data. */
+  readonly removed?: (point: number) => number;
 }
 
+/** `edged` tells for each body, from 0, whether its surface has edges. */
 export function readings(
   cut: CutGrid,
   spec: Spec,
   order: number,
-  { values, gradients }: PointValues,
+  { values, gradients, removed }: PointValues,
+  edged: readonly boolean[],
 ): Pick<Outcome, 'sample' | 'surface'> {
   const { grid } = cut;
   const hasLimits = values.length === cut.size;
@@ -52,10 +58,15 @@ export function readings(
     return hasLimits ? { ...fitted, value: values[point] } : fitted;
   }
 
+  const reader: Reader = {
+    value: (point) => (point < values.length ? values[point] : limitAt(point).value),
+    gradient: (point) => (cut.isNode(point) ? read(interpolator.atPoint(point)) : limitAt(point)).gradient,
+  };
+  const balance = edged.includes(true) ? new FluxBalance(cut, spec, reader, removed) : undefined;
+
   function surface(body = 1): Surface {
     const materials = materialsOf(cut, spec);
-    const own: number[] = [];
-    for (let point = grid.size; point < cut.size; point++) if (cut.regions[point] === body) own.push(point);
+    const own = surfacePoints(cut, spec, body);
     const weights = Float64Array.from(own, (point) => areaOf(cut, point));
     const interleave = (vectors: number[][]): Float64Array =>
       Float64Array.from(vectors.flatMap((vector) => vector.slice(0, grid.dimension)));
@@ -70,10 +81,12 @@ export function readings(
           row.reduce((sum, entry, l) => sum + entry * limits[p].gradient[l], 0);
         return beta?.reduce((sum, row, k) => sum + normal[k] * along(row), 0) ?? NaN;
       });
-      const totalFlux = points.reduce(
-        (sum, point, p) => sum + (isSolved(cut.regions[point]) ? weights[p] * fluxes[p] : 0),
-        0,
-      );
+      const totalFlux =
+        (edged[body - 1] ? balance?.total(body, name) : undefined) ??
+        points.reduce(
+          (sum, point, p) => sum + (isSolved(cut.regions[point]) ? weights[p] * fluxes[p] : 0),
+          0,
+        );
       const values = Float64Array.from(limits, ({ value }) => value);
       return {
         [name]: { values, fluxes, totalFlux, gradients: interleave(limits.map(({ gradient }) => gradient)) },
@@ -100,21 +113,4 @@ function regionsRound(cut: CutGrid, position: readonly number[]): number[] {
     [-h, h].map((by) => position.map((x, a) => (a === axis ? x + SLACK * by : x))),
   );
   return [position, ...steps].map(([x, y, z]) => cut.regionAt(x, y, z));
-}
-
-/**
- * The crossings along each axis are a trapezoid rule for the surface as a graph over the other axes.
- * A partition of unity in the normal shares the surface between them (Beale, Ying and Wilson).
- */
-function areaOf(cut: CutGrid, point: number): number {
-  const { grid, periodic } = cut;
-  const { node, axis, normal } = cut.crossingOf(point);
-  const densities = grid.spacing.map((h, a) => Math.abs(normal[a]) * h);
-  const power = 6;
-  let area =
-    (densities[axis] ** (power - 1) * grid.spacing[axis]) / densities.reduce((sum, d) => sum + d ** power, 0);
-  grid.spacing.forEach((h, a) => {
-    if (a !== axis) area *= !periodic[a] && indexAlong(grid, node, a) % grid.cells[a] === 0 ? h / 2 : h;
-  });
-  return area;
 }

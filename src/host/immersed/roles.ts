@@ -72,7 +72,8 @@ export class Roles {
     return bound.condition.kind === 'robin' ? this.datum(bound.condition.alpha, point, bound) : 0;
   }
 
-  private border(point: number): Condition | Jumps {
+  /** What holds on the surface at a crossing point, whatever wall it lies on. */
+  border(point: number): Condition | Jumps {
     const { before, after } = this.cut.crossingOf(point);
     return this.bodies.border(Math.max(before, after), Math.min(before, after));
   }

@@ -1,6 +1,6 @@
 // The generalised conjugate residual method. It keeps its search space from one right side to the
 // next, so the rounds of a refinement together cost about as much as one long iteration.
-import type { Step, Workspace } from '../../kernels/backend.js';
+import type { Workspace } from '../../kernels/backend.js';
 import { krylovSpace, type KrylovSpace } from '../../kernels/vectors.js';
 
 /** The search space holds at most this many numbers in each of its two bases. */
@@ -24,8 +24,9 @@ export class Krylov {
   constructor(
     private readonly device: Workspace,
     private readonly size: number,
+    most = 200,
   ) {
-    this.capacity = Math.max(20, Math.min(200, Math.floor(BUDGET / size)));
+    this.capacity = Math.max(20, Math.min(most, Math.floor(BUDGET / size)));
     this.space = krylovSpace(device, size, this.capacity);
     this.solution = new Float64Array(size);
     this.log = new Float64Array(this.space.log.length);
@@ -42,7 +43,7 @@ export class Krylov {
    * precision, or when the space is full. Returns its estimate of the error, in the maximum norm.
    */
   async solve(
-    apply: Step,
+    apply: () => void | Promise<void>,
     tolerance: number,
     scale: number,
     report: (error: number) => void,
@@ -57,7 +58,7 @@ export class Krylov {
     // Where a read is a round trip, queue as many steps as the rate so far calls for.
     for (let batch = device.cheapReads ? 0 : 4; ;) {
       for (; batch > 0 && this.pairs < capacity; batch--, this.iterations++) {
-        apply();
+        await apply();
         space.extend(this.pairs++);
       }
       await Promise.all([device.read(space.log, log), device.read(space.solution, this.solution)]);

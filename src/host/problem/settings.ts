@@ -11,12 +11,13 @@ export interface Choices {
   readonly method: string;
   readonly reason: string;
   /**
-   * The part of `immersed`, if it can do the problem too: to be named when the method refuses the shape,
+   * The part of `immersed`, which can do any problem: to be named when the method refuses the shape,
    * to take over then, or to take over a shape with corners as well.
    */
   readonly immersed?: 'advice' | 'reserve' | 'rival';
   readonly order: 2 | 4;
   readonly tolerance: number;
+  readonly assemblesOnly?: boolean;
 }
 
 export const SETTING_NAMES = ['method', 'order', 'tolerance'];
@@ -43,18 +44,16 @@ function readMethod(
       'method',
     );
   const fast = needs.some(([ability]) => ability === 'geometry') ? 'kfbi' : 'box';
-  const isGeneral = !unmet('immersed', needs);
   const lack = unmet(fast, needs);
-  if (name === 'auto' && lack && isGeneral)
+  if (name === 'auto' && lack)
     return { method: 'immersed', reason: `${lack[1]}: ${lack[2]}, which ${fast} cannot do` };
 
   // With no surface to correct for, kfbi is the box solver.
   const method = name === 'auto' || name === 'kfbi' ? fast : name;
   checkAble(method, needs);
-  const isAdvised = isGeneral && method !== 'immersed';
+  const isAdvised = method !== 'immersed';
   if (method === name) return { method, reason: 'asked for', immersed: isAdvised ? 'advice' : undefined };
   if (method === 'box') return { method, reason: 'constant coefficients and no geometry' };
-  if (!isGeneral) return { method, reason: 'no other method can do open walls' };
   if (nodes > MAX_RIVAL_NODES)
     return { method, reason: 'constant coefficients on a large grid', immersed: 'reserve' };
   return { method, reason: 'constant coefficients, and a smooth shape within the box', immersed: 'rival' };
