@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { describeBox, planInverse, planSubtract } from '../../src/host/box/box.js';
-import { erf } from '../../src/host/expression/erf.js';
+import { erf } from '../../src/kernels/arithmetic/erf.js';
 import { makeGrid, nodePosition } from '../../src/host/grid.js';
 import { parseProblem } from '../../src/host/problem/parse.js';
 import type { Problem } from '../../src/index.js';

@@ -2,7 +2,7 @@
 import { outlineOf, type Outline } from '../geometry/outline.js';
 import { coarseNear } from '../geometry/shape.js';
 import { indexAlong, position3, type Grid } from '../grid.js';
-import { bodiesOf, type Spec } from '../problem/spec.js';
+import { bodiesOf, type SideSpec, type Spec } from '../problem/spec.js';
 import { HAIR, traceOutline, type Trace } from './edges.js';
 import { checkNothingHides } from './hidden.js';
 
@@ -33,7 +33,12 @@ export interface Layout {
   readonly warnings: readonly string[];
 }
 
-export function layOut(spec: Spec, periodic: readonly boolean[], seesThinParts: boolean): Layout {
+/** As much of a problem as says what is where. */
+export interface Scene extends Pick<Spec, 'grid' | 'geometry' | 'bodies'> {
+  readonly sides: readonly Pick<SideSpec, 'region' | 'walls'>[];
+}
+
+export function layOut(spec: Scene, periodic: readonly boolean[], seesThinParts: boolean): Layout {
   const { grid } = spec;
   const { geometries } = bodiesOf(spec);
   const isSolved = (region: number): boolean => spec.sides.some((side) => side.region === region);

@@ -3,7 +3,7 @@
 import { forEachOnFace } from '../box/faces.js';
 import { indexAlong, position3, type Grid } from '../grid.js';
 import type { SideSpec, Spec } from '../problem/spec.js';
-import { layOut, positionOf, type Crossing, type Layout } from './crossings.js';
+import { layOut, positionOf, type Crossing, type Layout, type Scene } from './crossings.js';
 import { pastSliver } from './edges.js';
 
 export class CutGrid {
@@ -23,7 +23,7 @@ export class CutGrid {
   private readonly arms: number[] = [];
   private readonly bridges: Layout['bridges'];
 
-  constructor(spec: Spec, seesThinParts = true) {
+  constructor(spec: Scene, seesThinParts = true) {
     const grid = (this.grid = spec.grid);
     this.periodic = spec.sides[0].walls.map(([wall]) => wall.kind === 'periodic');
     const layout = layOut(spec, this.periodic, seesThinParts);

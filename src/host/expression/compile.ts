@@ -1,35 +1,14 @@
 // Expressions as JavaScript functions. The generated code holds our own names and numbers, and no user text.
-import { erf } from './erf.js';
-import { COMPARISONS, type Operator } from './operators.js';
+import { erf } from '../../kernels/arithmetic/erf.js';
+import { operationCode } from '../../kernels/arithmetic/javascript.js';
 import { toProgram, type Instruction } from './program.js';
 import type { Expression } from './tree.js';
 
 export type Compiled = (...variables: number[]) => number;
 
-function operationCode(operator: Operator, operands: string[]): string {
-  const [a, b, c] = operands;
-  switch (operator) {
-    case '+':
-    case '-':
-    case '*':
-    case '/':
-      return `${a} ${operator} ${b}`;
-    case '^':
-      return `${a} ** ${b}`;
-    case 'negate':
-      return `-${a}`;
-    case 'if':
-      return `${a} ? ${b} : ${c}`;
-    case 'erf':
-      return `erf(${a})`;
-    default:
-      return operator in COMPARISONS ? `${a} ${operator} ${b} ? 1 : 0` : `Math.${operator}(${operands})`;
-  }
-}
-
 /** A function of `variables`, in that order. They must include all that the expression uses. */
 export function compile(expression: Expression, variables: readonly string[]): Compiled {
-  const { instructions, result } = toProgram(expression);
+  const { instructions, results } = toProgram(expression);
   const parameters = variables.map((_, index) => `v${index}`);
   const externals: Compiled[] = [];
 
@@ -50,6 +29,6 @@ export function compile(expression: Expression, variables: readonly string[]): C
   }
 
   const body = instructions.map((instruction, index) => `const r${index} = ${code(instruction)};\n`).join('');
-  const source = `'use strict'; return (${parameters}) => {\n${body}return r${result};\n};`;
+  const source = `'use strict'; return (${parameters}) => {\n${body}return r${results[0]};\n};`;
   return new Function('erf', 'externals', source)(erf, externals) as Compiled;
 }

@@ -1,5 +1,5 @@
 // Symbolic derivatives. At a kink (abs, min, max, if) they are those of the branch that is taken.
-import type { Operator } from './operators.js';
+import type { Operator } from '../../kernels/arithmetic/operators.js';
 import { add, apply, divide, fold, multiply, negate, number, ONE, subtract, ZERO } from './tree.js';
 import type { Expression } from './tree.js';
 

@@ -7,7 +7,12 @@
 //   atom       = number | name | name "(" comparison {"," comparison} ")" | "(" comparison ")"
 import { GreenfieldError } from '../../kernels/errors.js';
 import { closest, listOf } from '../suggest.js';
-import { COMPARISONS, FUNCTIONS, type Comparison, type FunctionName } from './operators.js';
+import {
+  COMPARISONS,
+  FUNCTIONS,
+  type Comparison,
+  type FunctionName,
+} from '../../kernels/arithmetic/operators.js';
 import { apply, negate, number, variable, type Expression } from './tree.js';
 
 /** The names that an expression may use, beyond the language's own. */

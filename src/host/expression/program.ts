@@ -1,5 +1,5 @@
 // An expression as straight-line code, in which nothing is computed twice. Code generators start here.
-import type { Operator } from './operators.js';
+import type { Operator } from '../../kernels/arithmetic/operators.js';
 import { constantOf, fold, type Expression } from './tree.js';
 
 /** A leaf of the tree, or an operator applied to the results of earlier instructions. */
@@ -9,14 +9,14 @@ export type Instruction =
 
 export interface Program {
   readonly instructions: readonly Instruction[];
-  /** The instruction that gives the value. */
-  readonly result: number;
+  /** For each expression, the instruction that gives its value. */
+  readonly results: readonly number[];
 }
 
 /** Whole and half powers up to this become products and a root, which are many times as fast as pow. */
 const MAX_PRODUCT = 32;
 
-export function toProgram(expression: Expression): Program {
+export function toProgram(...expressions: Expression[]): Program {
   const instructions: Instruction[] = [];
   const known = new Map<unknown, number>();
 
@@ -38,7 +38,7 @@ export function toProgram(expression: Expression): Program {
     return operation('*', power(base, part), power(base, exponent - part));
   }
 
-  const result = fold<number>(expression, (node, operands) => {
+  const visit = (node: Expression, operands: number[]): number => {
     if (node.kind === 'number') return emit(node.value, node);
     if (node.kind === 'variable') return emit(node.name, node);
     if (node.kind === 'external') return emit(node, node);
@@ -46,6 +46,6 @@ export function toProgram(expression: Expression): Program {
     return exponent && Number.isInteger(2 * exponent) && Math.abs(exponent) <= MAX_PRODUCT
       ? power(operands[0], exponent)
       : operation(node.operator, ...operands);
-  });
-  return { instructions, result };
+  };
+  return { instructions, results: expressions.map((expression) => fold(expression, visit)) };
 }

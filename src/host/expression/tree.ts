@@ -1,5 +1,5 @@
 // Expressions as immutable trees that may share subtrees. The constructors simplify as they build.
-import { OPERATORS, type Operator } from './operators.js';
+import { OPERATORS, type Operator } from '../../kernels/arithmetic/operators.js';
 
 export type Expression =
   | { readonly kind: 'number'; readonly value: number }

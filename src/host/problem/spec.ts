@@ -1,7 +1,7 @@
 // A problem after checking: defaults filled in, expressions compiled, data derived from `exact`.
 import type { Grid } from '../grid.js';
 
-/** z and nz are 0 in 2D. The normal is given on the surface and the walls only. */
+/** z and nz are 0 in 2D. The normal is given on the surface and the walls only, and t in simulations only. */
 export type PointFunction = (
   x: number,
   y: number,
@@ -9,6 +9,7 @@ export type PointFunction = (
   nx?: number,
   ny?: number,
   nz?: number,
+  t?: number,
 ) => number;
 
 /** A number, an expression, a function or nodal values, in one form. */
@@ -98,6 +99,10 @@ export interface Spec {
 }
 
 /** Any problem as a list of bodies, which may be empty. */
-export function bodiesOf({ bodies, geometry, surface }: Spec): Bodies {
+export function bodiesOf({
+  bodies,
+  geometry,
+  surface,
+}: Pick<Spec, 'bodies' | 'geometry' | 'surface'>): Bodies {
   return bodies ?? { geometries: geometry ? [geometry] : [], border: () => surface as Condition | Jumps };
 }
