@@ -45,30 +45,34 @@ function strength({ starts, columns, values }: SparseData): Strength {
 }
 
 /**
- * Numbers the coarse unknowns, and gives the others -1. In the order of the grid, an unknown is coarse
- * unless it depends on a coarse one, directly or (in a narrow row) by two paths of two steps. Where the
- * stencil is regular, this finds a regular coarse grid, whose own stencil stays narrow.
+ * Numbers the coarse unknowns, and gives the others -1. An unknown is coarse unless it depends on a coarse
+ * one, directly or (in a narrow row) by two paths of two steps. Those with a rank are asked first, so where
+ * the stencil is regular the coarse grid is too, and its own stencil stays narrow.
  */
-function split({ starts, columns }: SparseData): { numbers: Int32Array; count: number } {
+function split({ starts, columns }: SparseData, ranks: Uint8Array): { numbers: Int32Array; count: number } {
   const size = starts.length - 1;
-  const numbers = new Int32Array(size).fill(-1);
+  const isCoarse = new Uint8Array(size);
   const reachedFrom = new Int32Array(size).fill(-1);
+  for (let pass = 0; pass < 2; pass++)
+    for (let i = 0; i < size; i++) {
+      if (ranks[i] > 0 !== (pass === 0)) continue;
+      const first = starts[i];
+      const end = starts[i + 1];
+      let fine = first === end;
+      for (let m = first; m < end && !fine; m++) fine = isCoarse[columns[m]] === 1;
+      if (end - first <= NARROW)
+        for (let m = first; m < end && !fine; m++)
+          for (let n = starts[columns[m]], stop = starts[columns[m] + 1]; n < stop; n++) {
+            const k = columns[n];
+            if (!isCoarse[k]) continue;
+            if (reachedFrom[k] === i) fine = true;
+            reachedFrom[k] = i;
+          }
+      if (!fine) isCoarse[i] = 1;
+    }
+  const numbers = new Int32Array(size);
   let count = 0;
-  for (let i = 0; i < size; i++) {
-    const first = starts[i];
-    const end = starts[i + 1];
-    let fine = first === end;
-    for (let m = first; m < end && !fine; m++) fine = numbers[columns[m]] >= 0;
-    if (end - first <= NARROW)
-      for (let m = first; m < end && !fine; m++)
-        for (let n = starts[columns[m]], stop = starts[columns[m] + 1]; n < stop; n++) {
-          const k = columns[n];
-          if (numbers[k] < 0) continue;
-          if (reachedFrom[k] === i) fine = true;
-          reachedFrom[k] = i;
-        }
-    if (!fine) numbers[i] = count++;
-  }
+  for (let i = 0; i < size; i++) numbers[i] = isCoarse[i] ? count++ : -1;
   return { numbers, count };
 }
 
@@ -109,15 +113,18 @@ function addLargest({ columns, values, count }: Accumulator, total: number, into
 }
 
 /**
- * The interpolation for a matrix with a positive diagonal, and the number of its columns. A fine unknown
+ * The interpolation for a matrix with a positive diagonal, and the ranks of its columns. A fine unknown
  * takes its coarse neighbours, and those of its fine neighbours: "extended+e" in Li, Sjögreen and Yang,
  * A new class of AMG interpolation methods based on matrix-matrix multiplications.
  */
-export function interpolation(matrix: SparseData): { weights: SparseData; width: number } {
+export function interpolation(
+  matrix: SparseData,
+  ranks: Uint8Array,
+): { weights: SparseData; coarseRanks: Uint8Array } {
   const size = rowCount(matrix);
   const { strong, leaks } = strength(matrix);
   const { starts, columns, values } = strong;
-  const { numbers, count: width } = split(strong);
+  const { numbers, count: width } = split(strong, ranks);
   const { direct, sums } = directPart(strong, numbers);
 
   // What a neighbour shares out: its coarse entries, its leak, and the mean entry that leads back.
@@ -135,10 +142,13 @@ export function interpolation(matrix: SparseData): { weights: SparseData; width:
   }
 
   const weights = new RowBuilder(3 * size);
+  const coarseRanks = new Uint8Array(width);
   const row = new Accumulator(width);
   for (let i = 0; i < size; i++) {
-    if (numbers[i] >= 0) weights.add(numbers[i], 1);
-    else {
+    if (numbers[i] >= 0) {
+      weights.add(numbers[i], 1);
+      coarseRanks[numbers[i]] = Math.max(ranks[i] - 1, 0);
+    } else {
       let held = sums[i];
       let lost = leaks[i];
       row.addRow(direct, i, 1);
@@ -155,5 +165,5 @@ export function interpolation(matrix: SparseData): { weights: SparseData; width:
     }
     weights.endRow();
   }
-  return { weights: weights.finish(), width };
+  return { weights: weights.finish(), coarseRanks };
 }

@@ -15,6 +15,8 @@ const BALANCING_SWEEPS = 3;
 export interface Level {
   readonly matrix: SparseData;
   readonly masses: Float64Array;
+  /** How many more halvings of the grid each unknown would survive. */
+  readonly ranks: Uint8Array;
 }
 
 export interface Coarsening {
@@ -53,12 +55,13 @@ export function finestLevel(matrix: SparseData, beta: Float32Array, places: Plac
     for (let i = 0; i < size; i++) masses[i] = Math.max(masses[i] - excess[i], masses[i] / 2);
     excess.fill(0);
   }
-  return { matrix, masses };
+  return { matrix, masses, ranks: places.ranks };
 }
 
 /** Undefined if the smoother needs no help, or if no much smaller level can be found. */
-export function coarsen({ matrix, masses }: Level): Coarsening | undefined {
-  const { weights: prolongation, width } = interpolation(matrix);
+export function coarsen({ matrix, masses, ranks }: Level): Coarsening | undefined {
+  const { weights: prolongation, coarseRanks } = interpolation(matrix, ranks);
+  const width = coarseRanks.length;
   if (width === 0 || width > STALLED * rowCount(matrix)) return undefined;
   const restriction = transpose(prolongation, width);
   const { columns, values } = restriction;
@@ -70,7 +73,7 @@ export function coarsen({ matrix, masses }: Level): Coarsening | undefined {
   return {
     prolongation,
     restriction,
-    coarse: { matrix: coarse, masses: scales.map((scale) => scale && 1 / scale) },
+    coarse: { matrix: coarse, masses: scales.map((scale) => scale && 1 / scale), ranks: coarseRanks },
   };
 }
 

@@ -4,7 +4,7 @@ import { differences, type Differences } from '../../kernels/differences.js';
 import { sparse, type SparseData } from '../../kernels/products.js';
 import { scaleRows, unitScales } from './algebra.js';
 import { mend } from './band.js';
-import { planCycle, type Product } from './cycle.js';
+import { CyclePlanner, type Product } from './cycle.js';
 import { squareMatrix, unknownsOf } from './explicit.js';
 import { finestLevel, singular } from './hierarchy.js';
 import { Places } from './places.js';
@@ -78,7 +78,11 @@ function guidingRows(system: GridSystem): { matrix: SparseData; scales: Float64A
   return { matrix, scales };
 }
 
-export function planOperators(device: Workspace, system: GridSystem): Operators {
+/** A function of its own, so that its matrices are freed before the coarse ones are made. */
+function planFinest(
+  device: Workspace,
+  system: GridSystem,
+): Omit<Operators, 'precondition'> & { mendRightSide: Step; cycle: CyclePlanner } {
   const { taps } = system.stencil;
   const { targets } = system.rows;
   const { matrix: guiding, scales } = guidingRows(system);
@@ -92,6 +96,12 @@ export function planOperators(device: Workspace, system: GridSystem): Operators 
   const applyBand = inPlace(device, band);
   const mended: Product = (x, y) => sequence(product(x, y), applyBand(y));
   const [b, x] = [device.vector(system.size), device.vector(system.size)];
-  const cycle = planCycle(device, finestLevel(matrix, system.beta, places), mended, b, x);
-  return { scales, stencil, product, precondition: sequence(applyBand(b), cycle), b, x };
+  const level = finestLevel(matrix, system.beta, places);
+  const cycle = new CyclePlanner(device, { level, product: mended, b, x });
+  return { scales, stencil, product, b, x, mendRightSide: applyBand(b), cycle };
+}
+
+export function planOperators(device: Workspace, system: GridSystem): Operators {
+  const { mendRightSide, cycle, ...operators } = planFinest(device, system);
+  return { ...operators, precondition: sequence(mendRightSide, cycle.plan()) };
 }

@@ -2,6 +2,8 @@
 import type { GridSystem } from './system.js';
 
 export class Places {
+  /** At a node, how many halvings of the grid it survives. */
+  readonly ranks: Uint8Array;
   /** Three for each entry. */
   private readonly coordinates: Float32Array;
   /** By axis; infinite if it does not wrap. */
@@ -11,9 +13,12 @@ export class Places {
     const [nx, ny, nz = 0] = grid.cells;
     this.periods = Float64Array.from([nx, ny, nz], (cells, axis) => (periodic[axis] ? cells : Infinity));
     const coordinates = (this.coordinates = new Float32Array(3 * size));
+    const ranks = (this.ranks = new Uint8Array(size));
     for (let z = 0, at = 0; z <= nz; z++)
       for (let y = 0; y <= ny; y++)
         for (let x = 0; x <= nx; x++) {
+          const bits = x | y | z | (1 << 30);
+          ranks[at / 3] = 31 - Math.clz32(bits & -bits);
           coordinates[at++] = x;
           coordinates[at++] = y;
           coordinates[at++] = z;
