@@ -4,6 +4,8 @@ import { sequence, type Step, type Vector, type Workspace } from '../../kernels/
 import { GreenfieldError } from '../../kernels/errors.js';
 import { sparse, type SparseData } from '../../kernels/products.js';
 import { clear, krylovSpace, update, type KrylovSpace } from '../../kernels/vectors.js';
+import { Assignments } from '../expression/assign.js';
+import { apply, ZERO } from '../expression/tree.js';
 import type { Grid } from '../grid.js';
 import { RowBuilder } from '../linear/sparse.js';
 import { approximateInverse, type Green } from './schwarz.js';
@@ -65,6 +67,7 @@ export class EmbeddedSolver {
   private readonly correction: Vector;
   private readonly findResidual: Step;
   private readonly apply: Step;
+  private readonly brakes: Step[];
   private readonly correct: Step;
   private readonly solveWith: (charges: Vector) => Step;
 
@@ -114,6 +117,7 @@ export class EmbeddedSolver {
       respond,
       ...fields.map((field, c) => update(device, -1, work[c], 1, field)),
     );
+    this.brakes = device.cheapReads ? [] : planBrakes(device, space);
     this.solveWith = (charges) => sequence(charge(charges, fields), invert);
   }
 
@@ -138,6 +142,7 @@ export class EmbeddedSolver {
       space.project(0);
     };
     const iterate = (pair: number): void => {
+      this.brakes[pair]?.();
       this.apply();
       space.extend(pair);
       iterations++;
@@ -174,8 +179,10 @@ export class EmbeddedSolver {
         if (device.cheapReads) return true;
         const [size] = await Promise.all([scale, device.read(logs[0], round), device.read(logs[1], end)]);
         const limit = this.limit(size, round[0]);
-        if (end[0] > limit) {
+        // A right side that is not finite is a blow-up, which is the model's to report.
+        if (!(end[0] <= limit) && round[0] < Infinity) {
           if (attempts === MAX_ROUNDS) throw this.failure();
+          if (!(end[0] < round[0])) forget();
           budget = Math.min(CAPACITY, 2 * budget + 2);
           return false;
         }
@@ -217,6 +224,24 @@ export class EmbeddedSolver {
     const message = `the ${this.device.kind} backend could not meet ${this.tolerance} at the boundary`;
     return new GreenfieldError('convergence', message, 'tolerance');
   }
+}
+
+/**
+ * For each pair: zeroes the direction once the residual is down to round-off. Iterations that are queued
+ * blind would otherwise go on, with directions that are all cancellation.
+ */
+function planBrakes(device: Workspace, { direction, log }: KrylovSpace): Step[] {
+  const margin = device.vector(1);
+  const on = new Assignments(device, [direction.length]);
+  const [slot, isLeft] = [{ vector: direction }, apply('>', on.scalar({ vector: margin }), ZERO)];
+  const brake = on.plan([slot, apply('if', isLeft, on.entry(slot), ZERO)]);
+  return Array.from({ length: CAPACITY }, (_, pair) => {
+    const row = new RowBuilder();
+    row.add(3 * pair, 1);
+    row.add(0, -NOISE * device.epsilon);
+    row.endRow();
+    return sequence(sparse(device, row.finish()).product(log, 0, margin), brake);
+  });
 }
 
 /** The matrices one under another, with the columns of one field only. */
