@@ -1,11 +1,13 @@
 // npm run reproduce -- TOPIC [PART ...]: the papers' figures beside ours. Exits with 1 on a miss.
 import type { Parts } from './reproduce/comparison.js';
+import { PARTS as MODELS } from './reproduce/models.js';
 import { PARTS as SCHEMES } from './reproduce/schemes.js';
 
 const TOPICS: Record<string, Parts[string] | Parts> = {
   kfbi: () => import('./reproduce/kfbi.js'),
   sums: () => import('./reproduce/sums.js'),
   schemes: SCHEMES,
+  models: MODELS,
 };
 
 function refuse(word: string): never {

@@ -19,7 +19,12 @@ function unchanged(planned: Term, value: unknown, path: string): Term {
   return value === undefined || value === planned.source ? planned : refuseChange(path);
 }
 
-function readCondition(value: unknown, path: string, grid: Grid, planned?: StatedWall): StatedCondition {
+export function readCondition(
+  value: unknown,
+  path: string,
+  grid: Grid,
+  planned?: StatedWall,
+): StatedCondition {
   if (!isObject(value)) expected(path, A_CONDITION, value);
   const names = namesIn(readObject(value, path, KINDS));
   if (names.length === 0) refuse(path, `is empty; expected ${A_CONDITION}`);
@@ -108,34 +113,38 @@ const wallNames = (axes: readonly string[]): string[] =>
   axes.flatMap((axis) => [axis, `${axis}-`, `${axis}+`]);
 
 /** Finds what `walls` says of one wall, and the path to it. `x-` wins over `x`. */
-function wallFinder(walls: unknown, grid: Grid): (axis: string, end: string) => [unknown, string] {
-  if (!isObject(walls)) return () => [walls, 'walls'];
+function wallFinder(
+  walls: unknown,
+  path: string,
+  grid: Grid,
+): (axis: string, end: string) => [unknown, string] {
+  if (!isObject(walls)) return () => [walls, path];
   const keys = wallNames(AXIS_NAMES.slice(0, grid.dimension));
   const names = namesIn(walls);
   for (const name of wallNames(AXIS_NAMES.slice(grid.dimension)))
-    if (names.includes(name)) refuse(`walls.${name}`, 'the box has 2 axes');
-  readObject(walls, 'walls', [...KINDS, ...keys]);
+    if (names.includes(name)) refuse(`${path}.${name}`, 'the box has 2 axes');
+  readObject(walls, path, [...KINDS, ...keys]);
   if (names.some((name) => !keys.includes(name))) {
     if (names.some((name) => keys.includes(name)))
       refuse(
-        'walls',
+        path,
         `takes one condition for all walls or conditions by wall, but has ${listOf(names, 'and')}`,
       );
-    return () => [walls, 'walls'];
+    return () => [walls, path];
   }
   return (axis, end) => {
     const key = names.includes(axis + end) ? axis + end : axis;
-    return [walls[key], `walls.${key}`];
+    return [walls[key], `${path}.${key}`];
   };
 }
 
-export function readWalls(value: unknown, grid: Grid, planned?: StatedWalls): StatedWalls {
-  const find = wallFinder(value, grid);
+export function readWalls(value: unknown, grid: Grid, planned?: StatedWalls, path = 'walls'): StatedWalls {
+  const find = wallFinder(value, path, grid);
   return AXIS_NAMES.slice(0, grid.dimension).map((name, axis) => {
     const [lower, upper] = ['-', '+'].map((end, i) => readWall(...find(name, end), grid, planned?.[axis][i]));
     if ((lower.kind === 'periodic') !== (upper.kind === 'periodic'))
       refuse(
-        `walls.${name}${lower.kind === 'periodic' ? '-' : '+'}`,
+        `${path}.${name}${lower.kind === 'periodic' ? '-' : '+'}`,
         'is periodic, but the opposite wall is not',
       );
     return [lower, upper];

@@ -4,11 +4,11 @@ import { compile } from '../expression/compile.js';
 import { differentiate } from '../expression/differentiate.js';
 import { parseExpression } from '../expression/parse.js';
 import type { Expression } from '../expression/tree.js';
-import { formatPoint, type Grid } from '../grid.js';
+import { formatPoint } from '../grid.js';
 import { expected, isList, isObject, namesIn, readObject, refuse } from './check.js';
 import { differenced } from './differences.js';
 import type { CurveFunction, Geometry } from './spec.js';
-import { readValue } from './value.js';
+import { readValue, type Ambit } from './value.js';
 
 const TURN = 2 * Math.PI;
 /** The step in t for the tangent of a curve that is given by functions. */
@@ -16,8 +16,8 @@ const STEP = 1 / 1024;
 /** The ends of a curve may be this many cells apart. */
 const MAX_GAP = 1e-6;
 
-function readCoordinate(value: unknown, path: string): Expression {
-  if (typeof value === 'string') return parseExpression(value, { variables: ['t'] }, path);
+function readCoordinate(value: unknown, path: string, { parse = parseExpression }: Ambit): Expression {
+  if (typeof value === 'string') return parse(value, { variables: ['t'] }, path);
   if (typeof value !== 'function') expected(path, 'an expression in t, or a function of t', value);
   const periodic = (t: number): number => value(t < 0 ? t + TURN : t > TURN ? t - TURN : t);
   return differenced(periodic, new Map([['t', STEP]]));
@@ -28,10 +28,10 @@ function curveFunction(coordinates: Expression[]): CurveFunction {
   return (t) => [x(t), y(t)];
 }
 
-function readCurve(value: unknown, path: string, grid: Grid): Geometry {
+function readCurve(value: unknown, path: string, grid: Ambit): Geometry {
   if (grid.dimension !== 2) refuse(path, 'a curve needs a box with 2 axes; in 3D, give a level set');
   if (!isList(value) || value.length !== 2) expected(path, '["x(t)", "y(t)"]', value);
-  const coordinates = Array.from(value, (entry, axis) => readCoordinate(entry, `${path}[${axis}]`));
+  const coordinates = Array.from(value, (entry, axis) => readCoordinate(entry, `${path}[${axis}]`, grid));
   const at = curveFunction(coordinates);
   const [start, end] = [at(0), at(TURN)];
   if (![...start, ...end].every(Number.isFinite)) refuse(path, 'is not finite at t = 0 or at t = 2 pi');
@@ -48,7 +48,7 @@ function readCurve(value: unknown, path: string, grid: Grid): Geometry {
   };
 }
 
-export function readGeometry(value: unknown, path: string, grid: Grid): Geometry {
+export function readGeometry(value: unknown, path: string, grid: Ambit): Geometry {
   if (!isObject(value)) return { kind: 'level-set', level: readValue(value, path, grid, 'volume') };
   const fields = readObject(value, path, ['curve', 'file']);
   if (namesIn(fields).length !== 1) refuse(path, 'expected a level set, or one of curve and file');

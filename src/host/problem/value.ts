@@ -19,13 +19,18 @@ export interface Term extends Field {
 /** There is a normal on a boundary: the surface or a wall. */
 export type Place = 'volume' | 'boundary';
 
+/** The grid that values are read for. A simulation brings a parser that knows more names. */
+export interface Ambit extends Grid {
+  readonly parse?: (source: string, scope: Scope, path: string) => Expression;
+}
+
 export const NORMAL_NAMES = ['nx', 'ny', 'nz'] as const;
-const ARGUMENTS = [...AXIS_NAMES, ...NORMAL_NAMES];
+const ARGUMENTS = [...AXIS_NAMES, ...NORMAL_NAMES, 't'];
 
 /** Functions are differenced over at most this share of the box, which balances truncation and round-off. */
 const MAX_STEP = 1 / 512;
 
-function scopeOf({ dimension }: Grid, place: Place): Scope {
+export function scopeOf({ dimension }: Grid, place: Place): Scope {
   const normals = place === 'boundary' ? NORMAL_NAMES.slice(0, dimension) : [];
   const noNormal = 'there is a normal only in the conditions of the surface and the walls';
   const flat = 'the box has 2 axes';
@@ -81,15 +86,16 @@ function nodalTerm(values: ArrayLike<unknown>, path: string, grid: Grid): Term {
   return { path, at, nodal, expression: { kind: 'external', at, derivative } };
 }
 
-function readTerm(value: unknown, path: string, grid: Grid, place: Place): Term {
+function readTerm(value: unknown, path: string, grid: Ambit, place: Place): Term {
+  const { parse = parseExpression } = grid;
   if (typeof value === 'number') return termOf(number(value), path);
-  if (typeof value === 'string') return termOf(parseExpression(value, scopeOf(grid, place), path), path);
+  if (typeof value === 'string') return termOf(parse(value, scopeOf(grid, place), path), path);
   if (typeof value === 'function') return functionTerm(value as Compiled, path, grid);
   if (isList(value)) return nodalTerm(value, path, grid);
   expected(path, 'a number, an expression, a function or an array of nodal values', value);
 }
 
-export function readValue(value: unknown, path: string, grid: Grid, place: Place): Term {
+export function readValue(value: unknown, path: string, grid: Ambit, place: Place): Term {
   const term = readTerm(value, path, grid, place);
   if (!Number.isFinite(term.constant ?? 0)) refuse(path, `must be finite, not ${term.constant}`);
   return { ...term, source: value };

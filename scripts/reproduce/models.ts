@@ -1,0 +1,4 @@
+// The simulations against their papers' tables, and against known solutions.
+import type { Parts } from './comparison.js';
+
+export const PARTS: Parts = {};
