@@ -90,6 +90,32 @@ test('an eighth of a cube has an eighth of its capacitance', async () => {
   expect(Math.abs((8 * surface!.outside!.totalFlux) / (4 * Math.PI * 0.66067813) - 1)).toBeLessThan(0.01);
 });
 
+test('a surface that barely conducts still sets the level', async () => {
+  const surface = { robin: { alpha: 1e-4, g: 3e-4 } };
+  const { values } = await run({ cells: 20, geometry: disc, outside: {}, surface, walls: 'open' });
+  expect(values[0]).toBeCloseTo(3, 8);
+});
+
+test('so does a tiny kappa in a channel', async () => {
+  // With k^2 = kappa, u = (1 - exp(-k) cosh(k y)) / kappa.
+  const { sample } = await run({
+    cells: 16,
+    inside: { f: 1, kappa: 1e-10 },
+    walls: { x: 'periodic', y: 'open' },
+  });
+  expect(sample([0, 0]).value / (-Math.expm1(-1e-5) / 1e-10)).toBeCloseTo(1, 7);
+});
+
+test('a corner close to an open wall gets a warning', async () => {
+  const { warnings } = await run({
+    ...conductor,
+    cells: 16,
+    geometry: 'max(abs(x), abs(y)) - 0.8',
+    walls: 'open',
+  });
+  expect(warnings).toContainEqual(expect.stringMatching(/edges.*open wall x- near/));
+});
+
 test('a Robin wall may face an open one', async () => {
   const walls = { x: 'periodic', 'y-': { robin: { alpha: 2, g: 3 } }, 'y+': 'open' } as const;
   const { error } = await run({ cells: 8, inside: { f: 1, exact: '4.5 - (y - 1)^2/2' }, walls });

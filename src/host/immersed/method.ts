@@ -10,7 +10,7 @@ import { hasEdges } from './edges.js';
 import { centre, describeImbalance } from './free.js';
 import { Mismatch } from './open/mismatch.js';
 import { OpenSolver } from './open/solver.js';
-import { closed, findSpace } from './open/space.js';
+import { closed, crowdingWarnings, findSpace } from './open/space.js';
 import { readings } from './outcome.js';
 import type { Discretisation, Scheme } from './scheme.js';
 import { roughnessWarnings, thinPartWarnings } from './warnings.js';
@@ -47,6 +47,7 @@ class SchemePlan implements MethodPlan {
       ...cut.warnings,
       ...absent,
       ...thinPartWarnings(cut, closed(spec)),
+      ...(space && this.edged.includes(true) ? crowdingWarnings(cut, space) : []),
       ...(this.discretisation.warnings ?? []),
     ];
     if (context.assemblesOnly) return;

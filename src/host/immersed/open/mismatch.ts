@@ -7,7 +7,7 @@ import type { HostWorkspace, Step, Vector } from '../../../kernels/backend.js';
 import { GreenfieldError } from '../../../kernels/errors.js';
 import { describeBox, planLoad, planSubtract, type Box } from '../../box/box.js';
 import { forEachOnFace } from '../../box/faces.js';
-import { trapezoidMean } from '../../box/sums.js';
+import { addConstant, trapezoidMean } from '../../box/sums.js';
 import type { CutGrid } from '../../cut/cut-grid.js';
 import { ownField, wallDatum } from '../../cut/data.js';
 import { indexAlong } from '../../grid.js';
@@ -27,9 +27,18 @@ export interface WallLoad {
   readonly warnings: string[];
 }
 
+export interface Defect {
+  /** At the nodes that hold g. Their mean is zero if the level is split off. */
+  readonly values: Float64Array;
+  /** The excess of the net flux then, as about the potential that it would cause across the box. */
+  readonly charge: number;
+}
+
 export class Mismatch {
   /** The nodes that hold g. */
   readonly nodes: Int32Array;
+  /** Whether the mean of the mismatch gives way to a balance of the net flux. */
+  readonly splitsLevel: boolean;
   /** Those, and the next layer. */
   private readonly strip: Int32Array;
   private readonly box: Box;
@@ -38,6 +47,8 @@ export class Mismatch {
    * bounded: it may tend to any constant, and no net flux leaves.
    */
   private readonly isBounded: boolean;
+  /** The longest open axis, in the box's unit. */
+  private readonly width: number;
   private readonly field: Vector;
   private readonly residual: Vector;
   private readonly loadBox: ReturnType<typeof planLoad>;
@@ -65,6 +76,12 @@ export class Mismatch {
     this.nodes = nodesAt(0);
     this.strip = nodesAt(0, 1);
     this.isBounded = box.floating && absorbs(cut, spec, stencil, this.nodes);
+    this.width = Math.max(...space.walls.map(([axis]) => (grid.cells[axis] * grid.spacing[axis]) / box.unit));
+    // In a channel the Green function holds a constant 1 / (2 sqrt(shift)), which may dwarf the rest.
+    const isChannel =
+      new Set(space.walls.map(([axis]) => axis)).size === 1 && !box.ends.flat().includes('dirichlet');
+    const decay = this.width * Math.sqrt(box.operator.shift);
+    this.splitsLevel = this.isBounded || (isChannel && decay > 0 && decay < 1);
 
     this.field = host.vector(grid.size);
     this.residual = host.vector(grid.size);
@@ -94,25 +111,22 @@ export class Mismatch {
   }
 
   /** For a solution u of the closed problem with these data, or with none. */
-  of(u: Float64Array, load?: WallLoad): Float64Array {
+  of(u: Float64Array, load?: WallLoad): Defect {
     const { host, cut, nodes } = this;
     const field = host.view(this.field).fill(0);
     for (const node of this.strip) field[node] = u[node];
     host.view(this.residual).fill(0);
     this.subtract();
     const residual = host.view(this.residual);
-    const mismatch = Float64Array.from(nodes, (node, k) => residual[node] + (load?.potentials[k] ?? 0));
-    if (!this.isBounded) return mismatch;
+    const values = Float64Array.from(nodes, (node, k) => residual[node] + (load?.potentials[k] ?? 0));
+    if (!this.splitsLevel) return { values, charge: 0 };
 
-    // The mean is free, and the net charge takes its place, scaled to the potential that it would cause.
+    const mean = values.reduce((sum, value) => sum + value) / nodes.length;
+    addConstant(values, -mean);
+    if (!this.isBounded) return { values, charge: mean * this.width * Math.sqrt(this.box.operator.shift) };
     for (const node of nodes) residual[node] = 0;
     const charge = (load?.charge ?? 0) - trapezoidMean(cut.grid, cut.periodic, residual);
-    const { cells, spacing } = cut.grid;
-    const width = Math.max(
-      ...this.space.walls.map(([axis]) => (cells[axis] * spacing[axis]) / this.box.unit),
-    );
-    const mean = mismatch.reduce((sum, value) => sum + value) / nodes.length;
-    return mismatch.map((value) => value - mean + (charge * width ** 2) / 8);
+    return { values, charge: (charge * this.width ** 2) / 8 };
   }
 
   private sideOf({ sides }: Spec): SideSpec {

@@ -6,7 +6,7 @@ import { maxNorm } from '../../linear/norms.js';
 import type { Context } from '../../method.js';
 import type { SystemSolver } from '../../multigrid/system.js';
 import type { Spec } from '../../problem/spec.js';
-import type { Mismatch } from './mismatch.js';
+import type { Defect, Mismatch, WallLoad } from './mismatch.js';
 
 /** The tolerance of the solves within a step. */
 const ROUGH = 1e-4;
@@ -19,9 +19,16 @@ const FLOOR = 1e-11;
 /** Rounds in a row that may fail to halve the error. */
 const STALLS = 3;
 const MAX_DIRECTIONS = 60;
+/** The tolerance of the solution for g = 1, and the least that any solve is given. */
+const [LEVEL, LEAST] = [1e-12, 1e-15];
 
 export class OpenSolver {
   private readonly krylov: Krylov;
+  /**
+   * The solution for g = 1, if a multiple of it is to balance the net flux. If little takes
+   * up flux, that is a tiny eigenvalue, which rough solves would miss.
+   */
+  private level?: Defect & { readonly u: Float64Array };
 
   constructor(
     private readonly context: Context,
@@ -44,22 +51,35 @@ export class OpenSolver {
     const load = mismatch.load(spec);
     let [iterations, error] = [0, 1];
     const solveClosed = async (b: Float64Array, x: Float64Array, tolerance: number): Promise<void> => {
-      iterations += await this.closed.solve(b, x, (more) => report(iterations + more, error), tolerance);
+      iterations += await this.closed.solve(
+        b,
+        x,
+        (more) => report(iterations + more, error),
+        Math.max(tolerance, LEAST),
+      );
     };
 
     const [noSource, response] = [new Float64Array(x.length), new Float64Array(x.length)];
+    if (mismatch.splitsLevel && !this.level) {
+      const u = new Float64Array(x.length);
+      for (const node of nodes) u[node] = 1;
+      await solveClosed(noSource, u, LEVEL);
+      this.level = { ...mismatch.of(u), u };
+      iterations = 0;
+    }
+    const margin = MARGIN * Math.min(1, Math.abs(this.level?.charge ?? 1));
     const apply = async (): Promise<void> => {
       response.fill(0);
       host.view(krylov.space.direction).forEach((value, k) => (response[nodes[k]] = value));
       await solveClosed(noSource, response, ROUGH);
-      host.write(krylov.space.image, mismatch.of(response), -1);
+      host.write(krylov.space.image, this.balance(response), -1);
     };
 
     krylov.forget();
     for (let [expected, best, stalls] = [1, Infinity, 0]; ;) {
       const goal = Math.max(tolerance, GAIN * expected);
-      await solveClosed(b, x, MARGIN * goal);
-      const residual = mismatch.of(x, load);
+      await solveClosed(b, x, margin * goal);
+      const residual = this.balance(x, load);
       const unit = maxNorm(residual);
       if (unit === 0 && maxNorm(x) === 0) break;
       error = Math.min(1, (krylov.inverseNorm * unit) / maxNorm(x));
@@ -80,5 +100,15 @@ export class OpenSolver {
       expected *= reduction;
     }
     return { iterations, warnings: load.warnings };
+  }
+
+  /** Shifts the level of u until the net flux is right, if that is asked for. Returns the mismatch. */
+  private balance(u: Float64Array, load?: WallLoad): Float64Array {
+    const { level } = this;
+    const { values, charge } = this.mismatch.of(u, load);
+    if (!level) return values;
+    const shift = -charge / level.charge;
+    for (let i = 0; i < u.length; i++) u[i] += shift * level.u[i];
+    return values.map((value, k) => value + shift * level.values[k]);
   }
 }

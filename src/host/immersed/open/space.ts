@@ -11,6 +11,7 @@ import type { WallIndex } from '../roles.js';
 const UNIFORM_DEPTH = 2;
 /** A relative change this small is the tail of a smooth profile. */
 const TAIL = 1e-6;
+const EDGE_CLEARANCE = 3;
 
 export interface Space {
   /** The open walls that border on a solved region, which is the same for all. */
@@ -80,15 +81,32 @@ export function findSpace(cut: CutGrid, spec: Spec): Space | undefined {
   return { walls, region, ...constantsOf(cut, material, walls) };
 }
 
+/** A crossing point within so many cells of a wall. */
+function pointNear(cut: CutGrid, [axis, end]: WallIndex, cells: number): number | undefined {
+  for (let point = cut.grid.size; point < cut.size; point += 2)
+    if (Math.abs(cut.coordinate(point, axis) - end * cut.grid.cells[axis]) <= cells) return point;
+  return undefined;
+}
+
 /** The flux through a wall is read from its own nodes and the next ones. */
 function checkClear(cut: CutGrid, wall: WallIndex, field: string): void {
-  const [axis, end] = wall;
-  for (let point = cut.grid.size; point < cut.size; point += 2)
-    if (Math.abs(cut.coordinate(point, axis) - end * cut.grid.cells[axis]) <= 1)
-      refuse(
-        `the surface is within a cell of the open wall ${nameOf(wall)} near ${placeOf(cut, point)}. Use a larger box`,
-        field,
-      );
+  const point = pointNear(cut, wall, 1);
+  if (point === undefined) return;
+  const place = `${nameOf(wall)} near ${placeOf(cut, point)}`;
+  refuse(`the surface is within a cell of the open wall ${place}. Use a larger box`, field);
+}
+
+/** For shapes with edges, whose singular flux a wall close by would take in. */
+export function crowdingWarnings(cut: CutGrid, { walls }: Space): string[] {
+  for (const wall of walls) {
+    const point = pointNear(cut, wall, EDGE_CLEARANCE);
+    if (point === undefined) continue;
+    const place = `${nameOf(wall)} near ${placeOf(cut, point)}`;
+    return [
+      `the shape has edges, and is within ${EDGE_CLEARANCE} cells of the open wall ${place}, so the error may be larger. Use a larger box`,
+    ];
+  }
+  return [];
 }
 
 function constantsOf(
