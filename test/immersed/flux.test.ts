@@ -7,7 +7,8 @@ const block = (x0: number, x1: number, y0: number, y1: number) =>
   `max(max(${x0} - x, x - (${x1})), max(${y0} - y, y - (${y1})))`;
 const electrode = { outside: {}, surface: { dirichlet: 1 } };
 const tilted = 'max(abs(0.8*x + 0.6*y - 0.013), abs(0.8*y - 0.6*x + 0.021)) - 0.4';
-const totalOf = async (problem: Case) => (await run(problem)).surfaces.at(-1)!.outside!.totalFlux;
+const totalOf = async (problem: Case) =>
+  (await run(problem, { tolerance: 1e-6 })).surfaces.at(-1)!.outside!.totalFlux;
 
 /** A square in a square of twice its size, by conformal mapping. */
 const COAX = 10.23409;
