@@ -2,6 +2,8 @@
 export { assemble, type LinearSystem } from './host/assemble.js';
 export { createEngine, type Engine, type EngineOptions } from './host/engine.js';
 export type { Progress, Sample, Surface, SurfaceSide } from './host/method.js';
+export type { ModelFile } from './host/models/index.js';
+export type { Snapshot } from './host/models/model.js';
 export type { PlanOptions, SolveOptions } from './host/options.js';
 export type {
   Body,
@@ -15,6 +17,18 @@ export type {
   Value,
   WallCondition,
 } from './host/problem/problem.js';
+export { planSimulation, resumeSimulation, simulate } from './host/simulation/simulate.js';
+export type {
+  ResumeOptions,
+  RunOptions,
+  Simulation,
+  SimulationChanges,
+  SimulationOptions,
+  SimulationProgress,
+  SimulationResult,
+  StepOptions,
+  Traces,
+} from './host/simulation/types.js';
 export type { BodySurface, Solution } from './host/solution.js';
 export { plan, solve, type Solver } from './host/solver.js';
 export { planSum } from './host/sums/api/sum.js';

@@ -28,7 +28,7 @@ function cellsThatFit({ cells }: Grid, nodes: number): number[] {
   return scaled(fits);
 }
 
-function checkFits(grid: Grid, backends: Backend[]): void {
+export function checkFits(grid: Grid, backends: Backend[]): void {
   const [{ kind, maxLength }] = backends.sort((a, b) => a.maxLength - b.maxLength);
   if (grid.size <= maxLength) return;
   const asked = `${grid.cells.join(' x ')} cells have ${grid.size} nodes`;
@@ -72,7 +72,6 @@ function causeOf({ message }: GreenfieldError): string {
   return message.replace(/^geometry: /, '').replace(/(\. Use |; ).*/, '');
 }
 
-/** A plan that fails leaves nothing behind. */
 function placeWith(
   planner: Method,
   spec: Spec,
@@ -80,6 +79,19 @@ function placeWith(
   cpu: Backend<HostWorkspace>,
   gpu?: Backend,
 ): Placement {
+  const planned = inWorkspaces(spec.grid, cpu, gpu, (device, host) =>
+    planner(spec, { device, host, order, tolerance, assemblesOnly }),
+  );
+  return { method, reason, backend: (gpu ?? cpu).kind, ...planned };
+}
+
+/** Makes a plan in workspaces of its own. A plan that fails leaves nothing behind. */
+export function inWorkspaces<Plan>(
+  grid: Grid,
+  cpu: Backend<HostWorkspace>,
+  gpu: Backend | undefined,
+  make: (device: Workspace, host: HostWorkspace) => Plan,
+): { plan: Plan; dispose(): void } {
   const host = cpu.workspace();
   let device: Workspace | undefined;
   const dispose = (): void => {
@@ -88,15 +100,10 @@ function placeWith(
   };
   try {
     device = gpu?.workspace();
-    const plan = planner(spec, { device: device ?? host, host, order, tolerance, assemblesOnly });
-    return { method, reason, backend: (gpu ?? cpu).kind, plan, dispose };
+    return { plan: make(device ?? host, host), dispose };
   } catch (error) {
     dispose();
     if (!(error instanceof GreenfieldError && error.code === 'limit') || error.field) throw error;
-    throw new GreenfieldError(
-      'limit',
-      `${spec.grid.cells.join(' x ')} are too many: ${error.message}`,
-      'cells',
-    );
+    throw new GreenfieldError('limit', `${grid.cells.join(' x ')} are too many: ${error.message}`, 'cells');
   }
 }

@@ -20,7 +20,7 @@ export class Tenancy<Placement extends Placed> {
     private readonly name: string,
     private readonly engine: Backends,
     private readonly ownsEngine: boolean,
-    private readonly place: (gpu?: Backend) => Placement,
+    public place: (gpu?: Backend) => Placement,
   ) {
     this.checkAlive();
     try {
@@ -60,6 +60,30 @@ export class Tenancy<Placement extends Placed> {
     }
   }
 
+  /** Moves to another plan on the same backend, once `prepare` has readied it. A failure changes nothing. */
+  async replan(
+    place: (gpu?: Backend) => Placement,
+    prepare: (placement: Placement) => Promise<void>,
+  ): Promise<void> {
+    const placement = place(this.placement.backend === 'gpu' ? this.engine.gpu : undefined);
+    try {
+      await prepare(placement);
+    } catch (error) {
+      placement.dispose();
+      throw error;
+    }
+    this.placement.dispose();
+    this.placement = placement;
+    this.place = place;
+  }
+
+  /** Whether the CPU would take over from a GPU that fails in this way. */
+  mends(error: unknown): error is GreenfieldError {
+    const mendable =
+      error instanceof GreenfieldError && (error.code === 'limit' || error.code === 'convergence');
+    return mendable && this.engine.fallsBack;
+  }
+
   checkAlive(signal?: AbortSignal): void {
     if (this.disposed || this.engine.disposed)
       throw new GreenfieldError(
@@ -77,9 +101,7 @@ export class Tenancy<Placement extends Placed> {
 
   /** Plans on the CPU, if the engine allows it and that may mend the GPU's failure. Otherwise rethrows. */
   private fallBack(error: unknown): Placement {
-    const mendable =
-      error instanceof GreenfieldError && (error.code === 'limit' || error.code === 'convergence');
-    if (!mendable || !this.engine.fallsBack) throw error;
+    if (!this.mends(error)) throw error;
     const placement = this.place();
     this.warnings.push(`solved on the CPU, since the GPU could not (${error.message})`);
     return placement;

@@ -44,7 +44,7 @@ export interface Run {
   readonly warnings: readonly string[];
   /** Sets the initial state. */
   start(): Promise<void>;
-  /** From `time` to one step later. A blow-up throws, and leaves the state as it was. */
+  /** From `time` to one step later. A blow-up or a failure to converge throws, and leaves the state as it was. */
   advance(time: number): Promise<StepReport>;
   /** The traces of the present state. */
   measure(): Promise<Float64Array>;

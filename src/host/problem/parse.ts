@@ -1,7 +1,7 @@
 // From a problem as the user wrote it to a spec for the methods.
 import { readBodies } from './bodies.js';
 import { readGrid } from './box.js';
-import { describe, readObject, refuse } from './check.js';
+import { describe, isObject, readObject, refuse } from './check.js';
 import { complete } from './complete.js';
 import { readWalls } from './conditions.js';
 import { SETTING_NAMES } from './settings.js';
@@ -23,6 +23,8 @@ function readStatement(problem: unknown): Statement {
   const version = (problem as { version?: unknown } | null | undefined)?.version;
   if (version !== undefined && version !== 1)
     refuse('version', `${describe(version)} is not known; this release reads version 1`);
+  if (isObject(problem) && problem.model !== undefined)
+    refuse('model', 'this is a model that runs in time, so use simulate, not solve');
   const fields = readObject(problem, 'problem', PROBLEM_FIELDS, '');
   const grid = readGrid(fields.box, fields.cells);
   const walls = readWalls(fields.walls, grid);
