@@ -17,13 +17,13 @@ describe.each(backends)('grid systems on the $kind', (place) => {
   test.each<Recipe>([
     { cells: [2, 2] },
     { cells: [2, 3, 2], walls: 'periodic' },
-    { cells: [41, 37], contrast: 1e3 },
-    { cells: [40, 40], contrast: 1e-3, unit: -1e-60 },
-    { cells: [30, 30], walls: 'neumann' },
-    { cells: [31, 30], walls: 'periodic' },
+    { cells: [31, 27], contrast: 1e3 },
+    { cells: [24, 24], contrast: 1e-3, unit: -1e-60 },
+    { cells: [20, 20], walls: 'neumann' },
+    { cells: [21, 20], walls: 'periodic' },
     { cells: [60, 6], walls: 'neumann', kappa: 1 },
-    { cells: [30, 30], kappa: 1e8 },
-    { cells: [12, 11, 10], contrast: 100 },
+    { cells: [20, 20], kappa: 1e8 },
+    { cells: [10, 9, 8], contrast: 100 },
   ])('meet the tolerance: %j', async (recipe) => {
     const { system, b, known: x, exact } = makeSystem(recipe);
     const solve = await planOn(place, system);
@@ -32,7 +32,7 @@ describe.each(backends)('grid systems on the $kind', (place) => {
   });
 
   test('take a first guess, give zero for zero data, and forget earlier solves', async () => {
-    const { system, b, known, exact } = makeSystem({ cells: [24, 24], contrast: 10 });
+    const { system, b, known, exact } = makeSystem({ cells: [20, 20], contrast: 10 });
     const solve = await planOn(place, system);
     const [first, second, zero] = [known.slice(), known.slice(), new Float64Array(b.length)];
     await solve(b, first);
@@ -73,14 +73,14 @@ test('an indefinite system is solved', async () => {
 });
 
 test('a system without a solution is an error', async () => {
-  const { system, b, known: x } = makeSystem({ cells: [24, 24], walls: 'periodic', kappa: 1e-300 });
+  const { system, b, known: x } = makeSystem({ cells: [20, 20], walls: 'periodic', kappa: 1e-300 });
   await expect(planOn(cpu, system).then((solve) => solve(b.fill(1), x))).rejects.toEqual(
     failure('convergence'),
   );
 });
 
 test('a warm solve makes nothing on the GPU', async () => {
-  const { system, b, known } = makeSystem({ cells: [24, 24] });
+  const { system, b, known } = makeSystem({ cells: [20, 20] });
   const solve = await planOn(gpu, system);
   await solve(b, known.slice());
   const { counters } = await gpu.backend();

@@ -57,7 +57,7 @@ export function planSystem(context: Context, system: GridSystem): SystemSolver {
         // S has rows of unit norm, so the error was about the residual at least, whatever the cycle says.
         const change = Math.max(unit * maxNorm(correction), error, unit / 2);
         const leftover = Math.max(error / change, UNCHECKED);
-        const settled = change > previous / 2 && change < FLOOR * size;
+        const settled = change > previous / 2 && Math.max(change, previous) < FLOOR * size;
         previous = change;
         return { change: settled ? 0 : change, size, leftover };
       });
