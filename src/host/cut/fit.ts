@@ -24,9 +24,11 @@ export class Fit {
   readonly weights: number[] = [];
   /** How many points a formula should have. */
   readonly wanted: number;
+
   private readonly ridge: number[];
   private table?: PolynomialTable;
   private relative = false;
+  private extras = 0;
 
   constructor(
     private readonly cut: CutGrid,
@@ -70,6 +72,7 @@ export class Fit {
       around.gather(seed, offset, degree + 3, reach);
       keys = remoteness();
       last = keys.slice().sort()[wanted - 1] ?? Infinity;
+
       if (last <= reach ** 2 + CORE ** 2) break;
     }
 
@@ -84,25 +87,27 @@ export class Fit {
     });
   }
 
-  /** Readies formulas on the chosen points. `known` is a further functional, on each monomial, that they may use. */
-  factor(known?: Float64Array): void {
+  /** Readies formulas on the chosen points. They may also use the `known` functionals, given on each monomial. */
+  factor(known: readonly Float64Array[] = []): void {
     const { monomials, points, offsets, weights, ridge } = this;
     if (!this.table?.isCurrent) this.table = new PolynomialTable(monomials.tree, new RowBuilder().finish());
     const { table } = this;
     const count = points.length;
-    table.begin(count + 1 + monomials.count);
+    this.extras = known.length;
+    const sites = count + known.length;
+    table.begin(sites + monomials.count);
     for (let j = 0; j < count; j++)
       table.value(j, offsets[3 * j], offsets[3 * j + 1], offsets[3 * j + 2], weights[j]);
     table.tabulateMonomials(monomials.count);
     for (let m = 0; m < monomials.count; m++) {
-      if (known) table.set(m, count, known[m]);
-      table.set(m, count + 1 + m, ridge[m]);
+      for (let e = 0; e < known.length; e++) table.set(m, count + e, known[e][m]);
+      table.set(m, sites + m, ridge[m]);
     }
-    if (this.relative) for (let j = 0; j <= count; j++) table.set(0, j, 0);
+    if (this.relative) for (let j = 0; j < sites; j++) table.set(0, j, 0);
     table.orthonormalise();
   }
 
-  /** The formula for a functional, given on each monomial: a weight for each point, then one for `known`. */
+  /** The formula for a functional, given on each monomial: a weight for each point, then for each known functional. */
   formula(functional: Float64Array): Float64Array {
     return this.weighted((this.table as PolynomialTable).leastNorm(functional));
   }
@@ -117,7 +122,7 @@ export class Fit {
   /** For a relative fit: the least formula that vanishes on the polynomials, and whose weights sum to 1. */
   misfit(): Float64Array {
     const table = this.table as PolynomialTable;
-    const rest = new Float64Array(this.points.length + 1 + this.monomials.count);
+    const rest = new Float64Array(this.points.length + this.extras + this.monomials.count);
     rest.set(this.weights);
     const explained = table.evaluate(table.moments(rest));
     let square = Number.MIN_VALUE;
@@ -127,7 +132,7 @@ export class Fit {
 
   private weighted(solution: Float64Array, scale = 1): Float64Array {
     const { weights } = this;
-    const formula = new Float64Array(weights.length + 1);
+    const formula = new Float64Array(weights.length + this.extras);
     for (let j = 0; j < formula.length; j++) formula[j] = scale * solution[j] * (weights[j] ?? 1);
     return formula;
   }

@@ -2,24 +2,25 @@
 // or a wall is the condition there, in terms of q, the flux out of the point's own region.
 import { sidesByRegion, type CutGrid } from '../cut/cut-grid.js';
 import { ownField, surfaceDatum } from '../cut/data.js';
+import { addProduct } from '../linear/sparse.js';
 import type { Spec } from '../problem/spec.js';
 import { findFreeSets } from './free.js';
 import { materialsOf, type Material } from './material.js';
 import { isFixed, Roles, type WallIndex } from './roles.js';
-import { Rows, type AddTerm } from './rows.js';
+import { Rows, type AddSource, type AddTerm } from './rows.js';
 import type { Discretisation } from './scheme.js';
 import { betaSizes, fluxStencil, sampleNodes } from './stencil.js';
 
-/** Columns are points. A flux formula may use the equation: q is its row plus the returned multiple of f. */
+/** Columns are points. A formula may use the equation: its value is then its row plus multiples of f. */
 export interface Formulas {
   /** Of the regular stencil. */
   readonly order: 2 | 4;
   /** Adds -div(beta grad u) at a node that is off the walls, but not regular. */
-  operator(material: Material, node: number, add: AddTerm): void;
+  operator(material: Material, node: number, add: AddTerm, source: AddSource): void;
   /** Adds q at a crossing point. */
-  flux(material: Material, point: number, add: AddTerm): number;
+  flux(material: Material, point: number, add: AddTerm, source: AddSource): void;
   /** Adds q at a node on a wall. Only Neumann and Robin walls need it. */
-  wallFlux?(material: Material, node: number, wall: WallIndex, add: AddTerm): number;
+  wallFlux?(material: Material, node: number, wall: WallIndex, add: AddTerm, source: AddSource): void;
 }
 
 /** Below this resistance times beta / h, dividing by the resistance would drown the balance of fluxes. */
@@ -64,28 +65,31 @@ export function withCrossingUnknowns(cut: CutGrid, spec: Spec, formulas: Formula
     if (stencil.regular[pin]) (diagonal ??= new Float64Array(grid.size))[pin] += weight;
 
   const rows = new Rows(size);
-  /** The right side of `row` gains `share` times f at `point`. */
-  const sources: { row: number; point: number; share: number }[] = [];
+  /** What the formulas add to the right sides, as a matrix on f at the points. */
+  const sources = new Rows(size);
   /** The live points whose right side is not f. */
   const bounded: number[] = [];
   const add: AddTerm = (column, weight) => {
     rows.add(column, weight);
     if (column >= grid.size && holdsJump(column)) rows.add(cut.twin(column), weight);
   };
-  const addFlux = (row: number, point: number, factor: number, wall?: WallIndex): void => {
+  const sourceTimes =
+    (factor: number): AddSource =>
+    (point, multiple) =>
+      sources.add(point, -factor * multiple);
+  const addFlux = (point: number, factor: number, wall?: WallIndex): void => {
     const scaled: AddTerm = (column, weight) => add(column, factor * weight);
-    const multiple = wall
-      ? (formulas as Required<Formulas>).wallFlux(materialAt(point), point, wall, scaled)
-      : formulas.flux(materialAt(point), point, scaled);
-    if (multiple !== 0) sources.push({ row, point, share: -factor * multiple });
+    const source = sourceTimes(factor);
+    if (wall) (formulas as Required<Formulas>).wallFlux(materialAt(point), point, wall, scaled, source);
+    else formulas.flux(materialAt(point), point, scaled, source);
   };
 
   function addContact(point: number, { kind, resistance }: Contact): void {
     const twin = cut.twin(point);
-    if (kind !== 'loose' && !isOuter(point)) return [point, twin].forEach((side) => addFlux(point, side, 1));
+    if (kind !== 'loose' && !isOuter(point)) return [point, twin].forEach((side) => addFlux(side, 1));
     const conductance = kind === 'loose' ? 1 / resistance : 1;
-    if (kind === 'loose') addFlux(point, point, 1);
-    else addFlux(point, twin, -resistance);
+    if (kind === 'loose') addFlux(point, 1);
+    else addFlux(twin, -resistance);
     add(point, conductance);
     add(twin, -conductance);
   }
@@ -97,22 +101,35 @@ export function withCrossingUnknowns(cut: CutGrid, spec: Spec, formulas: Formula
     if (contact || bounds.length > 0) bounded.push(point);
     if (isFixed(bounds) || (contact && holdsJump(point))) continue;
     for (const bound of bounds) {
-      addFlux(point, point, 1, bound.wall);
+      addFlux(point, 1, bound.wall);
       add(point, roles.alpha(point, bound));
     }
     if (contact) addContact(point, contact);
     else if (bounds.length === 0) {
-      formulas.operator(materialAt(point), point, add);
+      formulas.operator(materialAt(point), point, add, sourceTimes(1));
       add(point, diagonal?.[point] ?? 0);
     }
     add(point, pins.get(point) ?? 0);
     rows.end(point);
+    sources.end(point);
+  }
+  const shares = sources.finish();
+  const sourcesOffNodes = [...new Set(shares.columns.filter((point) => !cut.isNode(point)))];
+
+  function addShares(f: Float64Array, b: Float64Array): void {
+    const terms = new Float64Array(shares.targets.length);
+    addProduct(shares, f, terms);
+    shares.targets.forEach((point, row) => (b[point] += terms[row]));
   }
 
   function load(spec: Spec, b: Float64Array, x: Float64Array): void {
     const roles = new Roles(cut, spec);
     const f = Array.from(sidesByRegion(spec), (side) => side && ownField(cut, side.f, side.region));
-    sampleNodes(cut, f, (at) => at, b);
+    const atPoints = sampleNodes(cut, f, (at) => at, b).slice();
+    for (const point of sourcesOffNodes) {
+      const [x, y, z] = cut.position(point);
+      atPoints[point] = f[cut.regions[point]]?.(x, y, z) ?? 0;
+    }
     for (const point of bounded) {
       const bounds = roles.boundsAt(point);
       const data = bounds.reduce((sum, bound) => sum + roles.datum(bound.condition.g, point, bound), 0);
@@ -128,17 +145,17 @@ export function withCrossingUnknowns(cut: CutGrid, spec: Spec, formulas: Formula
       if (contact.kind === 'loose') [b[inner], b[outer]] = [-leak, balance + leak];
       else [b[inner], (contact.kind === 'tight' ? b : x)[outer]] = [balance, a];
     });
-    for (const { row, point, share } of sources) {
-      const [x, y, z] = cut.position(point);
-      b[row] += share * (f[cut.regions[point]]?.(x, y, z) ?? 0);
-    }
+    addShares(atPoints, b);
   }
 
   /** The right side for f = 1 in the free sets. */
   function unitSource(sets: Int32Array): Float64Array {
     const source = Float64Array.from(sets, (set, point) => Number(set >= 0 && cut.isNode(point)));
     for (const point of bounded) source[point] = 0;
-    for (const { row, share } of sources) if (sets[row] >= 0) source[row] += share;
+    addShares(
+      Float64Array.from(sets, (set) => Number(set >= 0)),
+      source,
+    );
     return source;
   }
 

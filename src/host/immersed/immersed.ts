@@ -31,15 +31,17 @@ export const immersed: Scheme = {
     const fitted = new FittedRows(cut, order);
     return withCrossingUnknowns(cut, spec, {
       order,
-      operator(material, node, add) {
-        if (!addLineOperator(cut, material, node, order, add)) fitted.addOperator(material, node, add);
+      operator(material, node, add, source) {
+        if (!addLineOperator(cut, material, node, order, add))
+          fitted.addOperator(material, node, add, source);
       },
-      flux: (material, point, add) => fitted.addFlux(material, point, cut.outwardNormal(point), add),
-      wallFlux(material, node, wall, add) {
+      flux: (material, point, add, source) =>
+        fitted.addFlux(material, point, cut.outwardNormal(point), add, source),
+      wallFlux(material, node, wall, add, source) {
+        const multiple = addLineFlux(cut, material, node, wall, order, add);
+        if (multiple !== undefined) return source(node, multiple);
         const normal = [0, 1, 2].map((axis) => (axis === wall[0] ? 2 * wall[1] - 1 : 0));
-        return (
-          addLineFlux(cut, material, node, wall, order, add) ?? fitted.addFlux(material, node, normal, add)
-        );
+        fitted.addFlux(material, node, normal, add, source);
       },
     });
   },

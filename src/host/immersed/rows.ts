@@ -4,6 +4,9 @@ import { RowBuilder } from '../linear/sparse.js';
 /** Takes one term of a row. */
 export type AddTerm = (column: number, weight: number) => void;
 
+/** Takes a multiple of f at a point, which a formula adds to its row. */
+export type AddSource = (point: number, multiple: number) => void;
+
 /** Collects the rows of chosen entries. The terms of a row may come in any order, and repeat a column. */
 export class Rows {
   private readonly builder = new RowBuilder();

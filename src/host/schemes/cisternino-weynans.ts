@@ -49,11 +49,9 @@ export const cisterninoWeynans: Scheme = {
         spacing.forEach((_, axis) =>
           addSlope(slopeAtCrossing(cut, point, axis), axis, beta * normal[axis], add),
         );
-        return 0;
       },
       wallFlux(material, node, [axis, end], add) {
         addSlope(slopeAtNode(cut, node, axis), axis, (2 * end - 1) * material.size(cut.position(node)), add);
-        return 0;
       },
     });
     if (nodeless === undefined) return discretisation;
