@@ -35,6 +35,8 @@ export interface Diffusion {
   /** In space. It is 4 if that was asked for in a plain box with no flux through its walls. */
   readonly order: 2 | 4;
   stage(): DiffusionStage;
+  /** Sets `field` to the Dirichlet data, at the nodes that take them. */
+  impose(time: number): void;
 }
 
 const DIRECT: Omit<Stage, 'solve'> = {
@@ -86,6 +88,8 @@ export function planDiffusion(context: Context, domain: Domain, problem: Diffusi
   const fixRows = sparse(device, fixing.finish());
   const fix = fixRows.product(data, 0, field);
 
+  const impose = (time: number): void => (readData(time), fix());
+
   let load: Step;
   if (order === 2) load = sparse(device, wallTerms(balances, tau)).product(data, 1, field);
   else {
@@ -103,7 +107,12 @@ export function planDiffusion(context: Context, domain: Domain, problem: Diffusi
 
   if (irregular.length === 0) {
     const run = sequence(load, boxSolve(device, box, field), fix);
-    return { field, order, stage: () => ({ ...DIRECT, solve: async (time) => (readData(time), run()) }) };
+    return {
+      field,
+      order,
+      impose,
+      stage: () => ({ ...DIRECT, solve: async (time) => (readData(time), run()) }),
+    };
   }
 
   const { system, fromField, fromData } = boundarySystem(
@@ -128,6 +137,7 @@ export function planDiffusion(context: Context, domain: Domain, problem: Diffusi
   return {
     field,
     order,
+    impose,
     stage() {
       const stage = solver.stage();
       return {
