@@ -5,6 +5,7 @@ import { aptInstall } from '../scripts/shell.mjs';
 import { benchBox } from './box.js';
 import { benchImmersed } from './immersed.js';
 import { benchMemory } from './memory.js';
+import { benchModels } from './models.js';
 import type { Row } from './row.js';
 import { benchStar } from './star.js';
 import { benchGrowth } from './sums-growth.js';
@@ -36,6 +37,7 @@ const BENCHMARKS: Record<string, { needs: Record<string, string>; run(): Promise
   },
   memory: { needs: {}, run: async () => benchMemory() },
   immersed: { needs: {}, run: async () => benchImmersed() },
+  models: { needs: {}, run: async () => show(await benchModels()) },
   sums: { needs: { lammps: '/usr/bin/lmp' }, run: async () => show(await benchWater()) + benchGrowth() },
 };
 

@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { inPackage, solveExample } from './command.js';
 
@@ -24,7 +24,10 @@ const checks: Record<string, (summary: ReturnType<typeof solveExample>) => void>
   'periodic-box': ({ error }) => expect(error.max).toBeLessThan(1e-5),
 };
 
-const problems = readdirSync(inPackage('examples')).filter((file) => file.endsWith('.json'));
+const problems = readdirSync(inPackage('examples')).filter(
+  (file) =>
+    file.endsWith('.json') && !readFileSync(inPackage(`examples/${file}`), 'utf8').includes('"model"'),
+);
 
 test.each(problems.map((file) => file.replace(/\.json$/, '')))('%s', (name) => {
   const summary = solveExample(name);

@@ -49,30 +49,33 @@ export function formatOf<Format>(
 /** Writes files, each of which appears whole or not at all. */
 type Output<Result> = (result: Result) => Promise<void>;
 
-async function prepareOutput<Result>(path: string, encoders: Encoders<Result>): Promise<Output<Result>> {
-  const encoder = formatOf(path, encoders, '--out');
+/** A file that is `durable` is on the disk before it takes the place of the old one. */
+export async function prepareFile(
+  path: string,
+  flag: string,
+  durable = false,
+): Promise<Output<Iterable<Uint8Array>>> {
   // Renaming onto a link would replace the link, not the file that it points to.
   const target = await realpath(path).catch(() => path);
   const draft = join(dirname(target), `.${basename(target)}.${process.pid}`);
   const existing = await stat(target).catch(() => undefined);
   if (existing?.isFile() === false || path.endsWith('/'))
-    refuse('--out', `cannot write ${path}: it is not a file`);
+    refuse(flag, `cannot write ${path}: it is not a file`);
   try {
     await stat(dirname(target)).catch(() => mkdir(dirname(target), { recursive: true }));
     await writeFile(draft, '');
     await rm(draft);
   } catch (error) {
-    refuse('--out', `cannot write ${path}: ${causeOf(error)}`);
+    refuse(flag, `cannot write ${path}: ${causeOf(error)}`);
   }
 
-  return async (result) => {
-    const parts = await encoder(result);
+  return async (parts) => {
     try {
-      await writeFile(draft, parts);
+      await writeFile(draft, parts, { flush: durable });
       await rename(draft, target);
     } catch (error) {
       await rm(draft, { force: true });
-      throw new GreenfieldError('limit', `cannot write ${path}: ${causeOf(error)}`, '--out');
+      throw new GreenfieldError('limit', `cannot write ${path}: ${causeOf(error)}`, flag);
     }
   };
 }
@@ -81,9 +84,14 @@ async function prepareOutput<Result>(path: string, encoders: Encoders<Result>): 
 export async function prepareOutputs<Result>(
   paths: string[],
   encoders: Encoders<Result>,
+  flag = '--out',
 ): Promise<Output<Result>> {
   const outputs: Output<Result>[] = [];
-  for (const path of paths) outputs.push(await prepareOutput(path, encoders));
+  for (const path of paths) {
+    const encode = formatOf(path, encoders, flag);
+    const write = await prepareFile(path, flag);
+    outputs.push(async (result) => write(await encode(result)));
+  }
   return async (result) => {
     for (const write of outputs) await write(result);
   };

@@ -5,6 +5,7 @@ import { expected, refuse } from '../problem/check.js';
 import { closest } from '../suggest.js';
 
 export const USAGE = `Usage: greenfield solve problem.json [flags]
+       greenfield simulate model.json [flags]
        greenfield export problem.json --out system.petsc [flags]
        greenfield sum charges.pqr [flags]
 
@@ -17,6 +18,19 @@ solve: -div(beta grad u) + kappa u = f, as the file describes it.
   --cells N          cells along every axis, or along each: 256,128
   --tolerance T      algebraic error relative to the solution (default 1e-10)
   --from FILE        read the solution of the exported system, as .petsc or .mtx
+
+simulate: run a model in time. Ctrl-C stops after the present step, and leaves a checkpoint.
+
+  -o, --out FILE     write a field at the end, as .npy or .png; may be repeated
+  --field NAME       the field of --out and --frames (default: the first)
+  --frames FILE      write numbered frames: u.png gives u-00000.png, ...; also .npy
+  --every T          simulated time between frames (default: every step)
+  --traces FILE      write probes and totals at every step, as .csv
+  --checkpoint FILE  write a checkpoint now and then, and at the end
+  --checkpoint-every S   seconds between checkpoints (default 60)
+  --resume FILE      go on from a checkpoint; the model file may be left out
+  --end T            the end time
+  --order N, --cells N, --tolerance T   as above; the tolerance is 1e-7, and 1e-5 on the GPU
 
 export: write the linear system, for another program to solve.
 
@@ -34,7 +48,7 @@ The kernel is 1/(4 pi r) in 3D, and -log(r)/(2 pi) in 2D.
   --method M         auto (default), ewald, or fe-p3m with --degree N and --elements N
   --tolerance T      relative error (default 1e-6, and 1e-5 on the GPU)
 
-solve and sum:
+solve, simulate and sum:
 
   --backend B        auto (default), gpu or cpu; gpu never falls back
   --threads N        CPU threads (default: one per core, up to 8)
@@ -46,11 +60,19 @@ All:
   -v, --version      print the version
 
 The file - is standard input. Flags win over the file.
-Exit status: 0 done, 1 could not solve, 2 bad input.`;
+Exit status: 0 done, 1 could not solve, 2 bad input, 130 interrupted.`;
 
 const FLAGS = {
   out: { type: 'string', short: 'o', multiple: true },
   from: { type: 'string' },
+  field: { type: 'string' },
+  frames: { type: 'string' },
+  every: { type: 'string' },
+  traces: { type: 'string' },
+  checkpoint: { type: 'string' },
+  'checkpoint-every': { type: 'string' },
+  resume: { type: 'string' },
+  end: { type: 'string' },
   backend: { type: 'string' },
   method: { type: 'string' },
   order: { type: 'string' },
@@ -69,19 +91,29 @@ const FLAGS = {
 } as const;
 
 const SOLVING = ['backend', 'threads', 'tolerance'] as const;
+const RECORDING = ['field', 'frames', 'every', 'traces', 'checkpoint', 'checkpoint-every'] as const;
 
 /** The flags that not every command takes. */
 const OWN_FLAGS: Record<Command, readonly (keyof Flags)[]> = {
   solve: [...SOLVING, 'order', 'cells', 'from'],
+  simulate: [...SOLVING, ...RECORDING, 'order', 'cells', 'resume', 'end'],
   export: ['order', 'cells'],
   sum: [...SOLVING, 'walls', 'box', 'kappa', 'targets', 'degree', 'elements'],
 };
 
-export type Command = 'solve' | 'export' | 'sum';
+export type Command = 'solve' | 'simulate' | 'export' | 'sum';
 
 export interface Flags {
   readonly out?: string[];
   readonly from?: string;
+  readonly field?: string;
+  readonly frames?: string;
+  readonly every?: number;
+  readonly traces?: string;
+  readonly checkpoint?: string;
+  readonly 'checkpoint-every'?: number;
+  readonly resume?: string;
+  readonly end?: number;
   readonly backend?: string;
   readonly method?: string;
   readonly order?: number;
@@ -156,6 +188,9 @@ export function parseCommandLine(args: string[]): { flags: Flags; operands: stri
   });
   const flags = {
     ...values,
+    every: toNumber(values.every, '--every'),
+    'checkpoint-every': toNumber(values['checkpoint-every'], '--checkpoint-every'),
+    end: toNumber(values.end, '--end'),
     order: toNumber(values.order, '--order'),
     cells: toCounts(values.cells, '--cells'),
     box: toBox(values.box),

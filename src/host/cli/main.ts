@@ -10,11 +10,13 @@ const BAD_INPUT = 2;
 
 interface Subcommand {
   readonly operand: string;
-  load(): Promise<(path: string, flags: Flags) => Promise<void>>;
+  /** It may return an exit status. */
+  load(): Promise<(path: string, flags: Flags) => Promise<number | void>>;
 }
 
 const COMMANDS: Record<Command, Subcommand> = {
   solve: { operand: 'problem file', load: async () => (await import('./solve.js')).solveFile },
+  simulate: { operand: 'model file', load: async () => (await import('./simulate.js')).simulateFile },
   export: { operand: 'problem file', load: async () => (await import('./export.js')).exportFile },
   sum: { operand: 'file of charges', load: async () => (await import('./sum.js')).sumFile },
 };
@@ -26,7 +28,7 @@ async function version(): Promise<string> {
   return (JSON.parse(manifest) as { version: string }).version;
 }
 
-async function run(args: string[]): Promise<void> {
+async function run(args: string[]): Promise<number | void> {
   const { flags, operands } = parseCommandLine(args);
   const [command, ...files] = operands;
   if (flags.help || command === 'help') return console.log(USAGE);
@@ -38,21 +40,21 @@ async function run(args: string[]): Promise<void> {
       `unknown command "${command}"; ${suggest(command, Object.keys(COMMANDS))}`,
     );
   const { operand, load } = COMMANDS[command];
-  if (files.length !== 1)
+  // A checkpoint holds its model file.
+  if (files.length !== 1 && !(files.length === 0 && flags.resume))
     throw new GreenfieldError(
       'input',
       `${command} takes one ${operand}, but got ${files.length}; see --help`,
     );
   checkFlagsOf(command, flags);
   const perform = await load();
-  await perform(files[0], flags);
+  return perform(files[0], flags);
 }
 
 /** Returns the exit status. */
 export async function main(args: string[]): Promise<number> {
   try {
-    await run(args);
-    return DONE;
+    return (await run(args)) ?? DONE;
   } catch (error) {
     // Anything else is a fault of ours, and its stack is worth showing.
     const foreseen = error instanceof GreenfieldError;

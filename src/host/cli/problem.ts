@@ -1,14 +1,19 @@
-// Reads a problem file.
+// Reads a problem or model file.
 import { parseJson } from '../formats/json.js';
-import { expected, isObject } from '../problem/check.js';
+import { expected, isObject, type Fields } from '../problem/check.js';
 import type { Problem } from '../problem/problem.js';
 import { readTextFile } from './files.js';
 import type { Flags } from './flags.js';
 
-/** The library checks what the cast claims. */
-export async function readProblemFile(path: string, { cells }: Flags): Promise<Problem> {
+/** `what` describes the object that is expected. */
+export async function readInputFile(path: string, what: string): Promise<Fields> {
   const { text, name } = await readTextFile(path);
   const file = parseJson(text, name);
-  if (!isObject(file)) expected(path, 'a problem, {"box": ..., "cells": ..., ...}', file);
+  return isObject(file) ? file : expected(path, what, file);
+}
+
+/** The library checks what the cast claims. */
+export async function readProblemFile(path: string, { cells }: Flags): Promise<Problem> {
+  const file = await readInputFile(path, 'a problem, {"box": ..., "cells": ..., ...}');
   return { ...file, cells: cells ?? file.cells } as Problem;
 }

@@ -4,18 +4,20 @@ import { encode } from 'fast-png';
 import { rangeOf } from '../range.js';
 import type { Solution } from '../solution.js';
 
-type Subject = Pick<Solution, 'values' | 'grid' | 'sample'>;
+interface Subject extends Pick<Solution, 'values' | 'grid'> {
+  readonly sample: (point: readonly number[]) => { readonly value: number };
+}
 
 /** A field on the pictured plane, whose coordinates s and t are in cells. */
 type Plane = (s: number, t: number) => number;
 
 /** Pixels along the longer side: one per node, within these bounds. */
-const MIN_PIXELS = 800;
+export const MIN_PIXELS = 800;
 const MAX_PIXELS = 4097;
 const LEVELS = 256;
 
 /** Viridis, as red, green and blue. */
-function palette(): number[][] {
+export function palette(): number[][] {
   return Array.from({ length: LEVELS }, (_, level) => {
     const rgb = parseInt(interpolateViridis(level / (LEVELS - 1)).slice(1), 16);
     return [rgb >> 16, (rgb >> 8) & 0xff, rgb & 0xff];

@@ -29,7 +29,7 @@ export function place(
   const { order = 4, tolerance = DEFAULT_TOLERANCE[backend] } = scenario;
   if (gpu && tolerance < MIN_GPU_TOLERANCE) {
     const cause = `a simulation in the GPU's f32 can reach 1e-6, but not ${tolerance}; the cpu backend can`;
-    throw new GreenfieldError('limit', cause, 'tolerance');
+    throw new GreenfieldError('convergence', cause, 'tolerance');
   }
   checkFits(grid, [gpu ?? cpu, cpu]);
   const setup = { fields, grid, geometry, parameters, probes, step };
