@@ -38,7 +38,7 @@ const PLANE: Record<string, Case> = {
 
 describe.each([2, 4] as const)('order %i', (order) => {
   test.each(Object.keys(PLANE))('%s', async (name) => {
-    expect(await observedOrder(PLANE[name], [48, 112], order)).toBeGreaterThan(order - 0.5);
+    expect(await observedOrder(PLANE[name], [48, 160], order)).toBeGreaterThan(order - 0.5);
   });
 });
 

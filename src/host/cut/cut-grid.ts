@@ -106,7 +106,8 @@ export class CutGrid {
   /** The unit normal out of the point's own region. */
   outwardNormal(point: number): number[] {
     const sign = this.regions[point] > this.regions[this.twin(point)] ? 1 : -1;
-    return this.crossingOf(point).normal.map((component) => sign * component);
+    const { normal } = this.crossingOf(point);
+    return [sign * normal[0], sign * normal[1], sign * normal[2]];
   }
 
   /** The node that stands for this one: itself, unless it is on the upper wall of a periodic axis. */

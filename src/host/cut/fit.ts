@@ -46,7 +46,9 @@ export class Fit {
 
   /** The index of the product of these coordinates. */
   term(...axes: number[]): number {
-    return this.monomials.indexOf([0, 1, 2].map((axis) => axes.filter((a) => a === axis).length));
+    const exponents = [0, 0, 0];
+    for (const axis of axes) exponents[axis]++;
+    return this.monomials.indexOf(exponents);
   }
 
   /** Picks the points round the origin of the offsets, at which the seed has `offset`. */
@@ -55,9 +57,11 @@ export class Fit {
     const around = neighbourhoodOf(cut);
     const handicap = crossings ** (-2 / (degree + 1));
     const remoteness = (): Float64Array => {
-      const keys = new Float64Array(around.points.length);
+      const keys = new Float64Array(around.count);
       for (let e = 0; e < keys.length; e++) {
-        const [x, y, z] = [around.offsets[3 * e], around.offsets[3 * e + 1], around.offsets[3 * e + 2]];
+        const x = around.offsets[3 * e];
+        const y = around.offsets[3 * e + 1];
+        const z = around.offsets[3 * e + 2];
         keys[e] = (x * x + y * y + z * z + CORE ** 2) * (cut.isNode(around.points[e]) ? 1 : handicap);
       }
       if (relative) keys[0] = Infinity;
@@ -68,7 +72,7 @@ export class Fit {
     const radius = 0.4 + (cut.grid.dimension === 2 ? Math.sqrt(wanted / 1.57) : Math.cbrt(wanted / 2.09));
     let keys: Float64Array = new Float64Array(0);
     let last = Infinity;
-    for (const reach of [radius, Infinity]) {
+    for (const reach of [radius, radius + 1, Infinity]) {
       around.gather(seed, offset, degree + 3, reach);
       keys = remoteness();
       last = keys.slice().sort()[wanted - 1] ?? Infinity;
@@ -78,13 +82,15 @@ export class Fit {
 
     points.length = offsets.length = weights.length = 0;
     this.relative = relative;
-    keys.forEach((key, e) => {
+    for (let e = 0; e < keys.length && points.length < 2 * wanted; e++) {
       // Ties are kept, so that symmetric shapes get symmetric formulas.
-      if (key === Infinity || key > last * (1 + 1e-9) || points.length > 2 * wanted) return;
+      if (keys[e] === Infinity || keys[e] > last * (1 + 1e-9)) continue;
       points.push(around.points[e]);
       offsets.push(around.offsets[3 * e], around.offsets[3 * e + 1], around.offsets[3 * e + 2]);
-      weights.push(key ** (-(degree + 1) / 2));
-    });
+      let weight = degree % 2 ? 1 : 1 / Math.sqrt(keys[e]);
+      for (let power = 2; power <= degree + 1; power += 2) weight /= keys[e];
+      weights.push(weight);
+    }
   }
 
   /** Readies formulas on the chosen points. They may also use the `known` functionals, given on each monomial. */

@@ -4,67 +4,85 @@ import type { CutGrid } from './cut-grid.js';
 
 /** Crossings this near, in cells, are linked. A part that holds no node is connected in this way alone. */
 const LINK = 1.5;
+/** A search stops at this many points, the nearest by their links. */
+const CAPACITY = 4096;
 
 export class Neighbourhood {
-  /** What the last search found, the seed first: points, and three offsets in cells for each. */
-  readonly points: number[] = [];
-  readonly offsets: number[] = [];
+  /** What the last search found, the seed first: `count` points, and three offsets in cells for each. */
+  readonly points = new Int32Array(CAPACITY);
+  readonly offsets = new Float64Array(3 * CAPACITY);
+  count = 0;
+  private radius = 0;
+  private readonly wraps: boolean;
   private readonly search: Neighbours;
   private readonly links: number[][] = [];
   /** By point, its last place in `points`. An entry that does not point back is stale. */
   private readonly entries: Int32Array;
   /** By place in `points`, the one before it of the same point, which a periodic axis may bring round. */
-  private readonly earlier: number[] = [];
+  private readonly earlier = new Int32Array(CAPACITY);
 
   constructor(private readonly cut: CutGrid) {
     this.search = new Neighbours(cut.places, 4);
     this.entries = new Int32Array(cut.size);
+    this.wraps = cut.periodic.includes(true);
   }
 
   /** Collects what is within so many links of the seed, and within the radius. `offset` is the seed's. */
   gather(seed: number, offset: readonly number[], hops: number, radius: number): void {
-    const { cut, points, offsets, entries, earlier } = this;
+    this.count = 0;
+    this.radius = Infinity;
+    this.visit(seed, offset[0], offset[1], offset[2]);
+    this.radius = radius;
+    for (let hop = 0, e = 0; hop < hops; hop++) for (const end = this.count; e < end; e++) this.spread(e);
+  }
+
+  private spread(entry: number): void {
+    const { cut, offsets } = this;
+    const { strides, size } = cut.grid;
+    const point = this.points[entry];
+    const x = offsets[3 * entry];
+    const y = offsets[3 * entry + 1];
+    const z = offsets[3 * entry + 2];
+    const isPlain = cut.isPlain(point);
+    for (let k = 0; k < 2 * strides.length; k++) {
+      const axis = k >> 1;
+      let step = k & 1 ? 1 : -1;
+      const next = isPlain ? point + step * strides[axis] : cut.arm(point, axis, k & 1);
+      if (next < 0) continue;
+      if (point >= size || next >= size) step *= cut.armLength(point, axis, k & 1);
+      this.visit(next, axis === 0 ? x + step : x, axis === 1 ? y + step : y, axis === 2 ? z + step : z);
+    }
+    if (point < size) return;
     const { places } = cut;
-    const { dimension, size } = cut.grid;
-    points.length = offsets.length = earlier.length = 0;
+    const p = 3 * (point - size);
+    for (const next of this.linksOf(point)) {
+      const q = 3 * (next - size);
+      this.visit(
+        next,
+        x + (places[q] - places[p]),
+        y + (places[q + 1] - places[p + 1]),
+        z + (places[q + 2] - places[p + 2]),
+      );
+    }
+  }
 
-    const visit = (point: number, x: number, y: number, z: number, limit = radius): void => {
-      if (x * x + y * y + z * z > limit * limit) return;
-      const last = points[entries[point]] === point ? entries[point] : -1;
-      for (let e = last; e >= 0; e = earlier[e])
-        if (
-          Math.abs(offsets[3 * e] - x) + Math.abs(offsets[3 * e + 1] - y) + Math.abs(offsets[3 * e + 2] - z) <
-          1
-        )
-          return;
-      entries[point] = points.push(point) - 1;
-      earlier.push(last);
-      offsets.push(x, y, z);
-    };
-
-    visit(seed, offset[0], offset[1], offset[2], Infinity);
-    for (let hop = 0, e = 0; hop < hops; hop++)
-      for (const end = points.length; e < end; e++) {
-        const [point, x, y, z] = [points[e], offsets[3 * e], offsets[3 * e + 1], offsets[3 * e + 2]];
-        for (let k = 0; k < 2 * dimension; k++) {
-          const axis = k >> 1;
-          const next = cut.arm(point, axis, k & 1);
-          if (next < 0) continue;
-          const step = (k & 1 ? 1 : -1) * cut.armLength(point, axis, k & 1);
-          visit(next, axis === 0 ? x + step : x, axis === 1 ? y + step : y, axis === 2 ? z + step : z);
-        }
-        if (point < size) continue;
-        const p = 3 * (point - size);
-        for (const next of this.linksOf(point)) {
-          const q = 3 * (next - size);
-          visit(
-            next,
-            x + (places[q] - places[p]),
-            y + (places[q + 1] - places[p + 1]),
-            z + (places[q + 2] - places[p + 2]),
-          );
-        }
-      }
+  private visit(point: number, x: number, y: number, z: number): void {
+    const { points, offsets, entries, earlier, count } = this;
+    const last = entries[point] < count && points[entries[point]] === point ? entries[point] : -1;
+    if (last >= 0 && !this.wraps) return;
+    if (x * x + y * y + z * z > this.radius * this.radius || count === CAPACITY) return;
+    for (let e = last; e >= 0; e = earlier[e])
+      if (
+        Math.abs(offsets[3 * e] - x) + Math.abs(offsets[3 * e + 1] - y) + Math.abs(offsets[3 * e + 2] - z) <
+        1
+      )
+        return;
+    points[count] = point;
+    earlier[count] = last;
+    offsets[3 * count] = x;
+    offsets[3 * count + 1] = y;
+    offsets[3 * count + 2] = z;
+    entries[point] = this.count++;
   }
 
   /** The crossing points of its region that are on the same sheet, or face it across the region. */
