@@ -1,7 +1,8 @@
 // The steps of simulations, against box solves and against published times.
+import { benchReactionDiffusion } from './models/reaction-diffusion.js';
 import type { Row } from './row.js';
 
-const PARTS: (() => Promise<Row[]>)[] = [];
+const PARTS: (() => Promise<Row[]>)[] = [benchReactionDiffusion];
 
 export async function benchModels(): Promise<Row[]> {
   const rows: Row[] = [];

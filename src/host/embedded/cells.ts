@@ -2,7 +2,7 @@
 import type { CutGrid } from '../cut/cut-grid.js';
 import { pastSliver } from '../cut/edges.js';
 import { signChange } from '../geometry/roots.js';
-import { indexAlong } from '../grid.js';
+import { indexAlong, type Grid } from '../grid.js';
 import type { PointFunction } from '../problem/spec.js';
 
 /** A flat piece of the surface. Vectors have three components, in the user's units. */
@@ -38,11 +38,7 @@ export function cellCutter(cut: CutGrid): (node: number) => Cell {
   const { grid, periodic } = cut;
   const { dimension, origin, spacing, cells } = grid;
   const { at } = cut.outlines[0];
-  const closed = pastSliver(grid, at, true);
-  const level: PointFunction = (x, y, z) => {
-    const value = at(x, y, z);
-    return Math.abs(value) < 1e-14 ? Math.min(value, closed(x, y, z)) : value;
-  };
+  const lattice = new HalfLattice(grid, at);
   const levels = new Float64Array(2 ** dimension);
 
   return (node) => {
@@ -56,11 +52,15 @@ export function cellCutter(cut: CutGrid): (node: number) => Cell {
       const starts = indices.map((index, a) => (isPast(a) ? cells[a] - index : index));
       const coordinate = (a: number, t: number): number =>
         a < dimension ? origin[a] + spacing[a] * (starts[a] + (signs[a] * t) / 2) : 0;
-      const levelAt = (t: readonly number[]): number =>
-        level(coordinate(0, t[0]), coordinate(1, t[1]), coordinate(2, t[2]));
-      for (let corner = 0; corner < levels.length; corner++) levels[corner] = levelAt(cornerOf(corner));
+      const pointOf = (corner: number): number[] =>
+        starts.map((start, a) => 2 * start + signs[a] * ((corner >> a) & 1));
+      for (let corner = 0; corner < levels.length; corner++) levels[corner] = lattice.level(pointOf(corner));
 
-      const cube = new CutCube(dimension, levels, levelAt);
+      const cube = new CutCube(dimension, levels, (corner, axis) =>
+        signs[axis] > 0
+          ? lattice.root(pointOf(corner), axis)
+          : 1 - lattice.root(pointOf(corner | (1 << axis)), axis),
+      );
       const share = 2 ** (1 - dimension);
       const areas = [0, 0, 0];
       cell.volume += (share / 2) * cube.measure(levels.length - 1, 0);
@@ -87,6 +87,51 @@ export function cellCutter(cut: CutGrid): (node: number) => Cell {
   };
 }
 
+/** The level set at the corners of all parts, which are counted in half cells. Neighbours share what is found. */
+class HalfLattice {
+  private readonly levels = new Map<number, number>();
+  private readonly roots = new Map<number, number>();
+  private readonly closed: PointFunction;
+
+  constructor(
+    private readonly grid: Grid,
+    private readonly at: PointFunction,
+  ) {
+    this.closed = pastSliver(grid, at, true);
+  }
+
+  level(point: readonly number[]): number {
+    const key = this.keyOf(point);
+    let level = this.levels.get(key);
+    if (level === undefined) this.levels.set(key, (level = this.evaluate(point)));
+    return level;
+  }
+
+  /** How far up an axis from the point the surface lies, as a share of the way to the next. */
+  root(point: readonly number[], axis: number): number {
+    const key = 3 * this.keyOf(point) + axis;
+    let root = this.roots.get(key);
+    if (root === undefined) {
+      const past = (t: number): number[] => point.with(axis, point[axis] + t);
+      root = signChange((t) => this.evaluate(past(t)), 0, 1, this.level(point), this.level(past(1)), 1e-10);
+      this.roots.set(key, root);
+    }
+    return root;
+  }
+
+  private keyOf([i, j, k = 0]: readonly number[]): number {
+    const [nx, ny] = this.grid.cells;
+    return i + (2 * nx + 1) * (j + (2 * ny + 1) * k);
+  }
+
+  private evaluate(point: readonly number[]): number {
+    const { origin, spacing } = this.grid;
+    const [x, y, z = 0] = point.map((index, a) => origin[a] + (spacing[a] * index) / 2);
+    const value = this.at(x, y, z);
+    return Math.abs(value) < 1e-14 ? Math.min(value, this.closed(x, y, z)) : value;
+  }
+}
+
 const cornerOf = (corner: number): number[] => [corner & 1, (corner >> 1) & 1, corner >> 2];
 
 /** A face of the cube, of any dimension, is named by the bits of its free axes and by its lowest corner. */
@@ -96,14 +141,14 @@ class CutCube {
   constructor(
     private readonly dimension: number,
     private readonly levels: Float64Array,
-    levelAt: (t: readonly number[]) => number,
+    rootFrom: (corner: number, axis: number) => number,
   ) {
     for (let corner = 0; corner < levels.length; corner++)
       for (let axis = 0; axis < dimension; axis++) {
         const [from, to] = [levels[corner], levels[corner | (1 << axis)]];
         if (from < 0 === to < 0) continue;
         const point = cornerOf(corner);
-        point[axis] = signChange((t) => levelAt(point.with(axis, t)), 0, 1, from, to);
+        point[axis] = rootFrom(corner, axis);
         this.roots.push({ axis, corner, point });
       }
   }

@@ -1,10 +1,17 @@
 /**
- * Where f passes between negative and not negative in [a, b], to 1e-14 of the bracket, given its
+ * Where f passes between negative and not negative in [a, b], to a share of the bracket, given its
  * values at the ends. Chandrupatla's method: inverse quadratic steps where f is smooth enough for
  * them, bisection where it is flat or jumps.
  */
-export function signChange(f: (t: number) => number, a: number, b: number, fa: number, fb: number): number {
-  const tolerance = 1e-14 * Math.abs(b - a) + Number.EPSILON * Math.max(Math.abs(a), Math.abs(b));
+export function signChange(
+  f: (t: number) => number,
+  a: number,
+  b: number,
+  fa: number,
+  fb: number,
+  share = 1e-14,
+): number {
+  const tolerance = share * Math.abs(b - a) + Number.EPSILON * Math.max(Math.abs(a), Math.abs(b));
   let fraction = fa / (fa - fb);
   for (;;) {
     const least = tolerance / Math.abs(b - a);
