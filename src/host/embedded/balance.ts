@@ -25,6 +25,8 @@ export interface Balance {
 }
 
 export class Balances {
+  /** Whether the surface has a Dirichlet condition. */
+  readonly hasArms: boolean;
   readonly sites: Site[] = [];
   /** The nodes that take the value at a site: on Dirichlet walls, and just outside a Dirichlet surface. */
   readonly fixed = new Map<number, number>();
@@ -38,7 +40,7 @@ export class Balances {
     private readonly walls: Walls,
   ) {
     const { grid, cut, active, inside, cutCells } = domain;
-    const hasArms = surface?.kind === 'dirichlet';
+    const hasArms = (this.hasArms = surface?.kind === 'dirichlet');
     const near = new Set(cutCells.keys());
     for (let node = 0; node < grid.size; node++) {
       if (!active[node] || cut.isPlain(node) || cut.original(node) !== node) continue;

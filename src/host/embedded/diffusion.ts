@@ -212,7 +212,7 @@ function boundarySystem(
     for (const matrix of [rows, fromField, fromData]) matrix.end(node);
   }
 
-  const hasArms = irregular.every(([node, { leak }]) => leak > 0 && domain.cut.isCut(node));
+  const hasArms = balances.hasArms && irregular.every(([node]) => domain.cut.isCut(node));
   const rowOf = new Map(irregular.map(([node], row) => [node, row]));
   const members: number[][] = [];
   for (const part of hasArms || reach < 2 ? [] : domain.parts()) {
