@@ -51,13 +51,13 @@ async function readInput(path: string | undefined, flags: Flags): Promise<() => 
 /** Steps until the end, or until it is told to stop. Whatever happens, what there is so far is kept. */
 async function drive(simulation: Simulation, recording: Recording, stops: () => boolean): Promise<void> {
   const progress = showSteps(standardError());
-  let warned = 0;
+  const warned = new Set<string>();
   try {
     for (;;) {
-      for (const warning of simulation.warnings.slice(warned)) {
+      for (const warning of simulation.warnings.filter((text) => !warned.has(text))) {
         progress.finish();
         console.error(`warning: ${warning}`);
-        warned++;
+        warned.add(warning);
       }
       await recording.observe();
       if (simulation.status !== 'running' || stops()) break;

@@ -12,7 +12,7 @@ export interface Setup {
   readonly geometry?: Geometry;
   /** Named numbers, which any expression may use. */
   readonly parameters: ReadonlyMap<string, number>;
-  /** The length of every step. */
+  /** The length of every step; Infinity for a steady state. */
   readonly step: number;
   /** Points in the box, at which each step reports. */
   readonly probes: readonly (readonly number[])[];
@@ -42,6 +42,8 @@ export interface Run {
   readonly order: number;
   /** May grow as the run goes on. */
   readonly warnings: readonly string[];
+  /** The iterations that `start` took. */
+  readonly startIterations?: number;
   /** Sets the initial state. */
   start(): Promise<void>;
   /** From `time` to one step later. A blow-up or a failure to converge throws, and leaves the state as it was. */
@@ -70,6 +72,8 @@ export interface Saved {
 export interface Model {
   /** The fields of a model file that are its own. */
   readonly fields: readonly string[];
+  /** A file may then leave out `time`. `start` and `restore` solve for the steady state, and no step follows. */
+  readonly hasSteadyState?: boolean;
   /** Checks those fields before it allocates anything, and plans. */
   plan(setup: Setup, context: Context): Run;
 }

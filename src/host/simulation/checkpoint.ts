@@ -13,6 +13,7 @@ export interface Checkpoint extends Saved {
   readonly iterations: number;
   readonly clock: Clock;
   readonly ended?: StepReport['ended'];
+  readonly warnings: readonly string[];
   readonly names: readonly string[];
   readonly traces: { readonly names: readonly string[]; readonly rows: Float64Array };
 }
@@ -22,7 +23,7 @@ type Test = (value: unknown) => boolean;
 const isCount: Test = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
 const isTime: Test = (value) => Number.isFinite(value) && (value as number) >= 0;
 const isText: Test = (value) => typeof value === 'string';
-const isNames: Test = (value) => Array.isArray(value) && value.every(isText);
+const isTexts: Test = (value) => Array.isArray(value) && value.every(isText);
 const isArray: Test = (value) => value instanceof Float64Array;
 const isArrays: Test = (value) => isObject(value) && Object.values(value).every(isArray);
 const optional =
@@ -48,8 +49,9 @@ const TESTS: Record<keyof Checkpoint, Test> = {
     end: isTime,
   }),
   ended: optional(having({ status: isText, message: isText })),
-  names: isNames,
-  traces: having({ names: isNames, rows: isArray }),
+  warnings: isTexts,
+  names: isTexts,
+  traces: having({ names: isTexts, rows: isArray }),
   state: isArrays,
   memory: optional(isArrays),
 };

@@ -1,6 +1,6 @@
 // What a simulation is set to do, and how that may change on the way.
 import { formatTime } from '../models/blow-up.js';
-import { readObject, refuse, type Fields } from '../problem/check.js';
+import { namesIn, readObject, refuse, type Fields } from '../problem/check.js';
 import { extendClock, fitClock, shortening, timeAt, type Clock } from './clock.js';
 import { parseScenario, type Scenario } from './parse.js';
 
@@ -10,8 +10,15 @@ export interface Course {
   readonly warnings: readonly string[];
 }
 
+/** A steady state is done at the start, so any step will do for its clock. */
+const NO_TIME = { end: 0, step: 1 };
+
+export function refuseSteady(): never {
+  refuse('time', 'this model is a steady state, which takes no steps; start one that has a time');
+}
+
 export function courseFrom(scenario: Scenario, steps = 0, time = 0): Course {
-  const { end, step } = scenario.time;
+  const { end, step } = scenario.time ?? NO_TIME;
   const clock = fitClock(steps, time, end, step);
   return { scenario, clock, warnings: shortening(clock, step) };
 }
@@ -21,6 +28,7 @@ export function amend({ fields, parameters }: Scenario, changes: unknown): Promi
   const { parameters: values = {}, ...time } = readObject(changes, 'changes', ['parameters', 'step', 'end']);
   const given = (all: Fields): Fields =>
     Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));
+  if (!fields.time && namesIn(time).length > 0) refuseSteady();
   if (parameters.size === 0 && Object.keys(values ?? {}).length > 0)
     refuse('parameters', 'this model has none');
   return parseScenario({
@@ -29,7 +37,7 @@ export function amend({ fields, parameters }: Scenario, changes: unknown): Promi
       ...Object.fromEntries(parameters),
       ...given(readObject(values, 'parameters', [...parameters.keys()])),
     },
-    time: { ...(fields.time as Fields), ...given(time) },
+    time: fields.time && { ...(fields.time as Fields), ...given(time) },
   });
 }
 
@@ -41,7 +49,8 @@ export function redirect(
 ): Course {
   if (!old.shapeReader.holdsFor(scenario.parameters))
     refuse('parameters', 'those that the geometry uses cannot change during a simulation');
-  const { end, step } = scenario.time;
+  if (!old.time) return scenario.time ? refuseSteady() : courseFrom(scenario);
+  const { end, step } = scenario.time ?? refuse('time', 'missing, though the simulation so far had it');
   const now = timeAt(clock, steps);
   if (end !== old.time.end && end < now * (1 - 1e-12))
     refuse('time.end', `${end} is before the present time, ${formatTime(now)}`);

@@ -36,8 +36,8 @@ const SHARED = [
 export interface Scenario extends Omit<Setup, 'step'>, Omit<SimulationSettings, 'method'> {
   readonly name: string;
   readonly model: Model;
-  /** As asked for. */
-  readonly time: { readonly end: number; readonly step: number };
+  /** As asked for. A steady state has none. */
+  readonly time?: { readonly end: number; readonly step: number };
   /** What has read the geometry. */
   readonly shapeReader: Reader;
 }
@@ -118,7 +118,7 @@ export async function parseScenario(file: unknown, options: SimulationSettings =
     parameters,
     geometry: file.geometry === undefined ? undefined : shapeReader.geometry(file.geometry, 'geometry'),
     shapeReader,
-    time: readTime(file.time, grid, parameters),
+    time: file.time === undefined && model.hasSteadyState ? undefined : readTime(file.time, grid, parameters),
     probes: readProbes(file.probes, readBox(file.box)),
     order,
     tolerance: tolerance === undefined ? undefined : readTolerance(tolerance),

@@ -10,7 +10,7 @@ import { toFloat64 } from '../problem/value.js';
 import { Tenancy } from '../tenancy.js';
 import type { Checkpoint } from './checkpoint.js';
 import { stepAt, timeAt } from './clock.js';
-import { amend, hasSameSteps, redirect, type Course } from './course.js';
+import { amend, hasSameSteps, redirect, refuseSteady, type Course } from './course.js';
 import { History } from './history.js';
 import { Pace } from './pace.js';
 import { readFinite } from './parse.js';
@@ -84,6 +84,7 @@ export class Stepper implements Simulation {
 
   async start(): Promise<void> {
     this.history.append(0, await this.attempt((run) => run.measure()));
+    this.iterations = this.tenancy.placement.run.startIterations ?? 0;
   }
 
   /** `isSame` says that the steps are those of the checkpoint. */
@@ -98,8 +99,10 @@ export class Stepper implements Simulation {
     this.iterations = checkpoint.iterations;
     this.ended = checkpoint.ended;
     this.history = new History(traces.names, traces.rows);
+    this.remember(checkpoint.warnings);
     this.carried = isSame && backend === this.backend ? { state, memory } : { state };
     await this.attempt(async () => {});
+    if (!isSame) await this.measureSteady();
   }
 
   async step(count = 1, options: StepOptions = {}): Promise<void> {
@@ -138,9 +141,10 @@ export class Stepper implements Simulation {
     return this.tenancy.inTurn(async () => {
       const { course, tenancy, warnings } = this;
       const next = redirect(course, await amend(course.scenario, changes), this.steps);
-      const isRetuned = (run: Run): boolean =>
-        next.clock.step === course.clock.step && (run.retune?.(next.scenario.parameters) ?? false);
-      if (hasSameSteps(course, next) || isRetuned(tenancy.placement.run)) tenancy.place = this.placer(next);
+      const keepsPlan =
+        hasSameSteps(course, next) ||
+        (next.clock.step === course.clock.step && tenancy.placement.run.retune?.(next.scenario.parameters));
+      if (keepsPlan) tenancy.place = this.placer(next);
       else {
         const { state } = await this.attempt((run) => run.save());
         await tenancy.replan(this.placer(next), async (placement) => {
@@ -148,8 +152,9 @@ export class Stepper implements Simulation {
           placement.isLoaded = true;
         });
       }
-      for (const warning of warnings) this.earlier.add(warning);
+      this.remember(warnings);
       this.course = next;
+      await this.measureSteady();
     });
   }
 
@@ -160,11 +165,11 @@ export class Stepper implements Simulation {
   checkpoint(): Promise<Uint8Array> {
     return this.tenancy.inTurn(async () => {
       const { state, memory } = await this.attempt((run) => run.save());
-      const { backend, time, steps, iterations, ended, names, history, course } = this;
+      const { backend, time, steps, iterations, ended, warnings, names, history, course } = this;
       const traces = { names: history.names, rows: history.rows };
       const [model, clock] = [course.scenario.fields, course.clock];
-      const content = { model, backend, time, steps, iterations, clock, ended, names, traces, state, memory };
-      return encodeArchive(content satisfies Checkpoint);
+      const progress = { backend, time, steps, iterations, clock, ended, warnings };
+      return encodeArchive({ model, ...progress, names, traces, state, memory } satisfies Checkpoint);
     });
   }
 
@@ -172,12 +177,22 @@ export class Stepper implements Simulation {
     this.tenancy.dispose();
   }
 
+  private remember(warnings: readonly string[]): void {
+    for (const warning of warnings) this.earlier.add(warning);
+  }
+
+  /** A steady state follows its parameters at once. */
+  private async measureSteady(): Promise<void> {
+    if (!this.course.scenario.time) this.history.amend(await this.attempt((run) => run.measure()));
+  }
+
   private placer({ scenario, clock }: Course): (gpu?: Backend) => Placement {
-    return (gpu) => place(scenario, clock.step, this.engine.cpu, gpu);
+    return (gpu) => place(scenario, scenario.time ? clock.step : Infinity, this.engine.cpu, gpu);
   }
 
   private async advance(target: number, { onProgress, signal }: StepOptions): Promise<void> {
-    const { clock } = this.course;
+    const { clock, scenario } = this.course;
+    if (!scenario.time && target > 0) refuseSteady();
     const last = Math.max(target, clock.last);
     const end = last === clock.last ? clock.end : timeAt(clock, last);
     while (this.steps < target && !this.ended) {
@@ -213,8 +228,10 @@ export class Stepper implements Simulation {
       try {
         return await work(run);
       } catch (error) {
-        if (backend === 'gpu' && this.tenancy.mends(error))
+        if (backend === 'gpu' && this.tenancy.mends(error)) {
           this.carried = { state: (await run.save()).state };
+          this.remember(run.warnings);
+        }
         throw error;
       }
     });
