@@ -4,6 +4,7 @@ export { createEngine, type Engine, type EngineOptions } from './host/engine.js'
 export type { Progress, Sample, Surface, SurfaceSide } from './host/method.js';
 export type { ModelFile } from './host/models/index.js';
 export type { Snapshot } from './host/models/model.js';
+export type { ReactionDiffusionModel } from './host/models/reaction-diffusion/index.js';
 export type { PlanOptions, SolveOptions } from './host/options.js';
 export type {
   Body,

@@ -130,7 +130,7 @@ export async function simulateFile(path: string | undefined, flags: Flags): Prom
     console.log(flags.json ? JSON.stringify({ ...summary, files }) : formatSummary({ ...summary, files }));
     if (!checkpoint) return undefined;
     console.error(
-      `interrupted at t = ${formatTime(simulation.time)}; go on with: greenfield simulate --resume ${checkpoint}`,
+      `interrupted at t = ${formatTime(simulation.time)}; to go on, repeat the command with --resume ${checkpoint}`,
     );
     return interruption.status;
   } finally {

@@ -2,7 +2,7 @@
 import { decodeArchive, LOST } from '../formats/archive.js';
 import type { Saved, StepReport } from '../models/model.js';
 import { expected, isList, isObject, refuse, type Fields } from '../problem/check.js';
-import type { Clock } from './clock.js';
+import { timeAt, type Clock } from './clock.js';
 
 export interface Checkpoint extends Saved {
   /** The model file, with the parameters and the time span that now hold. */
@@ -63,7 +63,9 @@ export function readCheckpoint(bytes: unknown, name = 'checkpoint'): Checkpoint 
   for (const [field, test] of Object.entries(TESTS))
     if (!isObject(content) || !test(content[field])) refuse(name, `is damaged: its "${field}" is not valid`);
   const checkpoint = content as Checkpoint;
-  const { traces, steps } = checkpoint;
+  const { traces, steps, clock, time } = checkpoint;
+  if (Math.abs(timeAt(clock, steps) - time) > clock.step / 2)
+    refuse(name, 'is damaged: its time does not match its steps');
   if (traces.rows.length !== (steps + 1) * (traces.names.length + 1))
     refuse(name, 'is damaged: its traces do not match its steps');
   return checkpoint;

@@ -13,9 +13,8 @@ export interface Clock {
 
 const MAX_STEPS = 1e9;
 
-/** Lets a number of steps pass for whole in spite of round-off. */
-const slack = (count: number): number => 1e-9 + 1e-13 * Math.abs(count);
-const isWhole = (count: number): boolean => Math.abs(count - Math.round(count)) <= slack(count);
+/** The share of a step by which a time may be off through round-off, the user's included. */
+const slack = (time: number, step: number): number => 1e-9 + 1e-14 * Math.abs(time / step);
 
 export function timeAt({ first, start, step }: Clock, steps: number): number {
   return start + (steps - first) * step;
@@ -23,8 +22,7 @@ export function timeAt({ first, start, step }: Clock, steps: number): number {
 
 /** The first step that reaches `time`. */
 export function stepAt({ first, start, step }: Clock, time: number): number {
-  const count = (time - start) / step;
-  return first + Math.ceil(count - slack(count));
+  return first + Math.ceil((time - start) / step - slack(time, step));
 }
 
 /** The longest steps, up to `wanted`, that end at `end`. A step that fits keeps its bits. */
@@ -32,7 +30,9 @@ export function fitClock(first: number, start: number, end: number, wanted: numb
   const count = Math.max(0, (end - start) / wanted);
   if (count > MAX_STEPS)
     refuse('time.step', `${wanted} takes ${count.toPrecision(2)} steps to the end; at most 1e9 are allowed`);
-  const fits = isWhole(count) && (count >= 0.5 || end - start <= 1e-12 * end);
+  // A span far shorter than a step still takes one.
+  const isWhole = Math.abs(count - Math.round(count)) <= slack(end, wanted);
+  const fits = isWhole && (count >= 0.5 || end - start <= 1e-12 * end);
   const whole = fits ? Math.round(count) : Math.ceil(count);
   return { first, start, step: fits ? wanted : (end - start) / whole, last: first + whole, end };
 }

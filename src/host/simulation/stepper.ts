@@ -101,7 +101,11 @@ export class Stepper implements Simulation {
     this.history = new History(traces.names, traces.rows);
     this.remember(checkpoint.warnings);
     this.carried = isSame && backend === this.backend ? { state, memory } : { state };
-    await this.attempt(async () => {});
+    await this.attempt(async () => {}).catch((error: unknown) => {
+      // Models trust what they saved, and trip over arrays that are missing or of another length.
+      if (!(error instanceof TypeError || error instanceof RangeError)) throw error;
+      refuse('checkpoint', `its state does not fit the model (${error.message})`);
+    });
     if (!isSame) await this.measureSteady();
   }
 
