@@ -3,6 +3,7 @@ import type { SharedFields } from './file.js';
 import type { Model } from './model.js';
 
 export const MODELS = {
+  electroporation: async () => (await import('./electroporation/index.js')).electroporation,
   'reaction-diffusion': async () => (await import('./reaction-diffusion/index.js')).reactionDiffusion,
 } satisfies Record<string, () => Promise<Model>>;
 
