@@ -79,6 +79,10 @@ export class CpuWorkspace implements HostWorkspace {
     return this.runtime.threads;
   }
 
+  get memory(): WebAssembly.Memory {
+    return this.runtime.heap.memory;
+  }
+
   address(vector: Vector): number {
     this.assertAlive();
     if (!(vector instanceof CpuVector) || vector.owner.runtime !== this.runtime)
@@ -156,7 +160,7 @@ export class CpuWorkspace implements HostWorkspace {
     return this.view(vector);
   }
 
-  private assertAlive(): void {
+  assertAlive(): void {
     if (this.disposed || this.runtime.disposed)
       throw new GreenfieldError(
         'disposed',

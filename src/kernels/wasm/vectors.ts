@@ -1,5 +1,5 @@
 // Vector work. A task is one chunk of every vector involved.
-import { add, both, mul, pair, scale, total, zero } from './simd';
+import { add, both, mul, pair, scale, splat, total, zero } from './simd';
 
 /** y <- scale x + keep y */
 @unmanaged
@@ -70,6 +70,22 @@ export function multiply(job: Update, task: usize): void {
   const end = at + min(job.chunk, job.bytes - at);
   for (; at + 16 <= end; at += 16) v128.store(y + at, mul(pair(x + at), pair(y + at)));
   if (at < end) store<f64>(y + at, load<f64>(x + at) * load<f64>(y + at));
+}
+
+/** y[task] <- the largest magnitude in this chunk of x; infinite if one is NaN. */
+export function largest(job: Update, task: usize): void {
+  let at = job.x + task * job.chunk;
+  const end = at + job.chunk;
+  let most = both(0);
+  // Zero times an entry is NaN unless the entry is finite.
+  let faults = most;
+  for (; at < end; at += 16) {
+    const entries = at + 8 < end ? pair(at) : splat(at);
+    most = f64x2.pmax(most, f64x2.abs(entries));
+    faults = add(faults, mul(both(0), entries));
+  }
+  const size = max(f64x2.extract_lane(most, 0), f64x2.extract_lane(most, 1));
+  store<f64>(job.y + 8 * task, total(faults) == 0 ? size : Infinity);
 }
 
 /** numbers[task count + j] <- this chunk's share of b_j . x */
