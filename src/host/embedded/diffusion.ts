@@ -39,7 +39,7 @@ export interface Diffusion {
   impose(time: number): void;
 }
 
-const DIRECT: Omit<Stage, 'solve'> = {
+export const DIRECT: Omit<Stage, 'solve'> = {
   check: async () => true,
   accept: () => 0,
   reset() {},

@@ -8,7 +8,7 @@ import { Assignments } from '../expression/assign.js';
 import { apply, ZERO } from '../expression/tree.js';
 import type { Grid } from '../grid.js';
 import { RowBuilder } from '../linear/sparse.js';
-import { approximateInverse, type Green } from './schwarz.js';
+import { approximateInverse, setsOf, type Green } from './schwarz.js';
 
 /** Entry c grid.size + i is field c at node i. */
 export interface EmbeddedSystem {
@@ -56,7 +56,10 @@ const FIRST_BUDGET = 12;
 const MAX_ROUNDS = 8;
 /** The round-off in a residual, in units of epsilon times the solution. */
 const NOISE = 20;
-/** The last box solve of a round also takes a step of the preconditioner, which gains about this much. */
+/**
+ * The last box solve of a round also takes a step of the preconditioner, which as a rule gains this much.
+ * Nothing minimises that step, so a stage gives it up once it has done harm.
+ */
 const BONUS = 10;
 
 export class EmbeddedSolver {
@@ -87,7 +90,7 @@ export class EmbeddedSolver {
     const readers = fields.map((_, c) => sparse(device, onField(grid, c, rows, gauges.rows)));
     const chargers = fields.map((_, c) => sparse(device, charging(grid, c, rows.targets)));
     const fold = sparse(device, folding(count, gauges));
-    const precondition = sparse(device, approximateInverse(grid, rows, system.green));
+    const precondition = sparse(device, approximateInverse(grid, rows, gauges, system.green));
     const read = (from: readonly Vector[]): Step =>
       sequence(...readers.map((reader, c) => reader.product(from[c], c ? 1 : 0, sums)));
     const charge = (charges: Vector, into: readonly Vector[]): Step =>
@@ -112,7 +115,6 @@ export class EmbeddedSolver {
       fold.product(sums, 0, space.image),
     );
     this.correct = sequence(
-      update(device, 1, space.residual, 1, space.solution),
       precondition.product(space.solution, 0, correction),
       respond,
       ...fields.map((field, c) => update(device, -1, work[c], 1, field)),
@@ -131,11 +133,13 @@ export class EmbeddedSolver {
     );
     const amend = history.map((vector) => update(device, -1, correction, 1, vector));
     const forget = sequence(...history.map((vector) => clear(device, vector)));
+    const venture = update(device, 1, space.residual, 1, space.solution);
     const start = this.solveWith(history[0]);
     const logs = [0, 1].map(() => device.vector(space.log.length));
     const [keepRound, keepEnd] = logs.map((log) => update(device, 1, space.log, 0, log));
     const [round, end] = logs.map(({ length }) => new Float64Array(length));
     let [age, budget, attempts, iterations] = [0, FIRST_BUDGET, 0, 0];
+    let isBold = true;
 
     const measure = (): void => {
       this.findResidual();
@@ -148,6 +152,7 @@ export class EmbeddedSolver {
       iterations++;
     };
     const finish = (): void => {
+      if (isBold) venture();
       this.correct();
       for (const step of amend.slice(0, age + 1)) step();
       measure();
@@ -170,9 +175,11 @@ export class EmbeddedSolver {
         const limit = this.limit(scale, await residualAt(0));
         for (let rounds = 0; (await residualAt(0)) > limit; rounds++) {
           if (rounds === MAX_ROUNDS) throw this.failure();
-          const aim = rounds === 0 ? BONUS * limit : limit / 2;
-          for (let pair = 0; pair < CAPACITY && (await residualAt(pair)) > aim; pair++) iterate(pair);
+          const aim = rounds === 0 && isBold ? BONUS * limit : limit / 2;
+          let [pair, reached] = [0, round[0]];
+          for (; pair < CAPACITY && reached > aim; reached = await residualAt(++pair)) iterate(pair);
           finish();
+          isBold &&= (await residualAt(0)) <= Math.max(reached, limit);
         }
       },
       check: async (scale) => {
@@ -183,6 +190,7 @@ export class EmbeddedSolver {
         if (!(end[0] <= limit) && round[0] < Infinity) {
           if (attempts === MAX_ROUNDS) throw this.failure();
           if (!(end[0] < round[0])) forget();
+          isBold &&= end[0] <= round[3 * budget];
           budget = Math.min(CAPACITY, 2 * budget + 2);
           return false;
         }
@@ -197,11 +205,11 @@ export class EmbeddedSolver {
       },
       reset() {
         forget();
-        [age, budget, attempts] = [0, FIRST_BUDGET, 0];
+        [age, budget, attempts, isBold] = [0, FIRST_BUDGET, 0, true];
       },
       async save() {
-        const saved = new Float64Array(3 * count + 2);
-        saved.set([age, budget], 3 * count);
+        const saved = new Float64Array(3 * count + 3);
+        saved.set([age, budget, Number(isBold)], 3 * count);
         await Promise.all(
           history.map((vector, k) => device.read(vector, saved.subarray(k * count, (k + 1) * count))),
         );
@@ -209,7 +217,8 @@ export class EmbeddedSolver {
       },
       restore(saved) {
         history.forEach((vector, k) => device.write(vector, saved.subarray(k * count, (k + 1) * count)));
-        [age, budget, attempts] = [...saved.subarray(3 * count), 0];
+        [age, budget] = saved.subarray(3 * count);
+        [attempts, isBold] = [0, saved[3 * count + 2] === 1];
       },
     };
   }
@@ -271,10 +280,8 @@ function charging({ size }: Grid, field: number, entries: Int32Array): SparseDat
 
 /** Adds each gauge to its members. */
 function folding(count: number, { members, weight }: EmbeddedSystem['gauges']): SparseData {
-  const gaugeOf = new Int32Array(count).fill(-1);
-  members.forEach((rows, gauge) => rows.forEach((row) => (gaugeOf[row] = gauge)));
   const builder = new RowBuilder();
-  gaugeOf.forEach((gauge, row) => {
+  setsOf(count, members).forEach((gauge, row) => {
     builder.add(row, 1);
     if (gauge >= 0) builder.add(count + gauge, weight);
     builder.endRow();

@@ -35,10 +35,13 @@ export interface Scheme extends Formula {
   readonly warning?: string;
 }
 
-const GAMMA = 1 - Math.SQRT1_2;
+/**
+ * The first stage's D Lap v is (v - b) / tau, so it enters the second as (1 - gamma) / gamma times v - b. That
+ * ratio is rounded to f32, where the weights on a steady state would else miss 1, and mass would drift.
+ */
+const REUSE = Math.fround(1 + Math.SQRT2);
+const GAMMA = 1 / (1 + REUSE);
 const DELTA = 1 - 1 / (2 * GAMMA);
-/** The first stage's D Lap v is (v - b) / tau, so it enters the second as this times v - b. */
-const REUSE = (1 - GAMMA) / GAMMA;
 
 /**
  * Ascher, Ruuth and Spiteri, "Implicit-explicit Runge-Kutta methods for time-dependent partial differential
@@ -76,7 +79,9 @@ const SIRK: Scheme = {
  * Zeng and Xie, "A Cartesian grid-based kernel-free boundary integral method for Allen-Cahn equation", (2.9).
  * `slope` is the step times D Lap u, and `past` is all that the level before adds to b.
  */
-function twoStep(alpha: number, beta: number): Scheme {
+function twoStep(given: number, beta: number): Scheme {
+  // Rounded for the same reason as REUSE.
+  const alpha = Math.round(given * 2 ** 23) / 2 ** 23;
   const remember = ({ tau, passes }: Formula): Formula => {
     const sets = passes.map(({ set }) => ({ ...set }));
     const [solved, last] = sets.slice(-2);
