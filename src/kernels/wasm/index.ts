@@ -9,9 +9,10 @@ export { smallGemm, tiledGemm } from './gemm';
 export { arrangeMesh, interpolateBlocks, keyMesh, multiplyEven, spreadBlocks } from './mesh';
 export { arrangePairs, boundPoints, finishPairs, keyPairs, mutualPairs } from './pairs';
 export { blocks, sparse } from './products';
+export { relax } from './relaxation';
 export { stencil } from './stencil';
 export { transform } from './transform';
-export { clear, combine, dots, multiply, update } from './vectors';
+export { clear, combine, dots, largest, multiply, update } from './vectors';
 
 // Plain functions, for scaled writes and for planning.
 export {
