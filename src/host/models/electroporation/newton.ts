@@ -8,11 +8,13 @@ import { krylovSpace, update, type KrylovSpace } from '../../../kernels/vectors.
 import { blowUp, formatTime } from '../blow-up.js';
 
 const CAPACITY = 30;
-const MAX_ROUNDS = 80;
+const MAX_ROUNDS = 200;
 /** The most rounds between two reads, the iterations of those that are planned blind, and of a spare one. */
 const BATCH = 5;
 const FIRST_BUDGET = [8, 6, 6];
 const SPARE = 3;
+/** After so many misses, a solve reads as it goes. */
+const BLIND_ATTEMPTS = 2;
 /** The residual of the nearest vector that the device can hold, in units of epsilon times the solution. */
 const NOISE = 20;
 /** A round reduces its residual by no more than this many epsilons. */
@@ -20,6 +22,10 @@ const ROUND_OFF = 200;
 /** The part of a residual that the curvature of the equations brings back: this times its relative size. */
 const CURVATURE = 3;
 const LOOSEST = 0.03;
+/** A correction is halved until the residual is below this part of the largest of the last few. */
+const PROGRESS = 0.9;
+const MEMORY = 3;
+const HALVINGS = 4;
 
 export interface Equations {
   readonly x: Vector;
@@ -44,7 +50,7 @@ export interface Solve {
   /** The iterations of each round, where they are planned blind. */
   budgets: number[];
   /** The largest entry of the solution, once it has passed. */
-  readonly size: number;
+  size: number;
   /** Improves x. Its last act is a residual. `attempt` counts from 0. */
   run(goal: Goal, attempt: number): Promise<void>;
   /** If not, run again from where it ended. Call it in the same tick as the step's other reads. */
@@ -67,6 +73,8 @@ export class Newton {
   private readonly measure: Step;
   private readonly apply: Step;
   private readonly correct: Step;
+  /** Each takes back half of what is left of the last correction. */
+  private readonly retreats: Step[];
 
   constructor(
     private readonly device: Workspace,
@@ -83,63 +91,74 @@ export class Newton {
       () => space.project(0),
     );
     this.apply = sequence(derivative(space.direction), update(device, 1, image, 0, space.image));
-    this.correct = update(device, -1, space.solution, 1, x);
+    const stride = device.vector(x.length);
+    this.correct = sequence(update(device, -1, space.solution, 0, stride), update(device, 1, stride, 1, x));
+    this.retreats = Array.from({ length: HALVINGS }, (_, k) =>
+      update(device, -(0.5 ** (k + 1)), stride, 1, x),
+    );
+  }
+
+  /** Improves x until it passes, and returns its largest entry. Its last act is a residual. */
+  async converge(goal: Goal): Promise<number> {
+    const { device, space } = this;
+    const look = (): Promise<Round> => {
+      this.measure();
+      return this.read(this.gauges, 0, goal);
+    };
+    const norms: number[] = [];
+    for (let rounds = 0, last: Round | undefined; rounds < MAX_ROUNDS; rounds++) {
+      let round = await look();
+      // Points near a change of sign can jump between the two branches of the law for ever.
+      const bar = rounds > 0 ? PROGRESS * Math.max(...norms.slice(-MEMORY)) : Infinity;
+      for (const retreat of this.retreats) {
+        if (round.log[0] < bar || round.residual <= this.noise(round)) break;
+        retreat();
+        [round, last] = [await look(), undefined];
+      }
+      if (this.isSolved(goal, round, last)) return round.size;
+
+      const { log } = round;
+      const aim = this.aim(goal, round);
+      norms.push(log[0]);
+      let pairs = 0;
+      while (pairs < CAPACITY && log[3 * pairs] > aim) {
+        this.iterate(pairs++);
+        await device.read(space.log, log);
+      }
+      this.correct();
+      last = { ...round, pairs };
+    }
+    const message = `the ${device.kind} backend could not meet ${this.tolerance} at t = ${formatTime(goal.time)}`;
+    throw new GreenfieldError('convergence', message, 'tolerance');
   }
 
   solve(): Solve {
-    return this.device.cheapReads ? this.watched() : this.blind();
-  }
-
-  private watched(): Solve {
-    const { device, space } = this;
-    const solve = {
-      budgets: [],
-      size: 0,
-      passed: async () => true,
-      run: async (goal: Goal): Promise<void> => {
-        for (let rounds = 0, last: Round | undefined; rounds < MAX_ROUNDS; rounds++) {
-          this.measure();
-          const round = await this.read(this.gauges, 0, goal);
-          solve.size = round.size;
-          if (this.isSolved(goal, round, last)) return;
-          const { log } = round;
-          const aim = this.aim(goal, round);
-          let pairs = 0;
-          while (pairs < CAPACITY && log[3 * pairs] > aim) {
-            this.iterate(pairs++);
-            await device.read(space.log, log);
-          }
-          this.correct();
-          last = { ...round, pairs };
-        }
-        throw this.failure(goal);
-      },
-    };
-    return solve;
-  }
-
-  private blind(): Solve {
     const { device, gauges } = this;
-    const records = Array.from({ length: BATCH + 1 }, () =>
-      gauges.map(({ length }) => device.vector(length)),
-    );
+    const vectors = (): Vector[] => gauges.map(({ length }) => device.vector(length));
+    const records = Array.from({ length: device.cheapReads ? 0 : BATCH + 1 }, vectors);
     const keep = records.map((record) =>
       sequence(...record.map((to, k) => update(device, 1, gauges[k], 0, to))),
     );
-    let [goal, attempt]: [Goal, number] = [{ gain: 1, scale: 0, time: 0 }, 0];
-    const solve = {
+    /** Set if the last run was blind. */
+    let unchecked: { goal: Goal; isRetry: boolean } | undefined;
+    const solve: Solve = {
       budgets: FIRST_BUDGET,
       size: 0,
-      run: async (...given: [Goal, number]): Promise<void> => {
-        [goal, attempt] = given;
-        [...solve.budgets, 0].forEach((budget, r) => {
-          this.measure();
-          for (let pair = 0; pair < budget; pair++) this.iterate(pair);
-          keep[r]();
-          if (budget > 0) this.correct();
-        });
+      run: async (goal, attempt) => {
+        unchecked =
+          device.cheapReads || attempt >= BLIND_ATTEMPTS ? undefined : { goal, isRetry: attempt > 0 };
+        if (!unchecked) solve.size = await this.converge(goal);
+        else
+          [...solve.budgets, 0].forEach((budget, r) => {
+            this.measure();
+            for (let pair = 0; pair < budget; pair++) this.iterate(pair);
+            keep[r]();
+            if (budget > 0) this.correct();
+          });
       },
-      passed: async (): Promise<boolean> => {
+      passed: async () => {
+        if (!unchecked) return true;
+        const { goal, isRetry } = unchecked;
         const { budgets } = solve;
         const rounds = await Promise.all(
           [...budgets, 0].map((pairs, r) => this.read(records[r], pairs, goal)),
@@ -147,17 +166,15 @@ export class Newton {
         const end = rounds[budgets.length];
         const first = rounds.findIndex((round, r) => this.isSolved(goal, round, rounds[r - 1]));
         const isPassed = first >= 0 && end.residual <= Math.max(this.limit(goal, end), this.noise(end));
-        if (!isPassed && attempt >= MAX_ROUNDS / BATCH) throw this.failure(goal);
 
         // Budgets grow at once and shrink slowly, since a miss costs a round trip.
         const next = budgets.map((budget, r) => {
           const wanted = isPassed && r >= first ? SPARE : this.needed(goal, rounds[r]);
-          return Math.min(CAPACITY, Math.max(wanted, attempt > 0 ? budget : budget - 1));
+          return Math.min(CAPACITY, Math.max(wanted, isRetry ? budget : budget - 1));
         });
         if (!isPassed || first === budgets.length) next.push(isPassed ? SPARE : Math.max(...next));
-        else if (attempt === 0 && first < budgets.length - 1) next.pop();
-        solve.budgets = next.slice(0, BATCH);
-        solve.size = end.size;
+        else if (!isRetry && first < budgets.length - 1) next.pop();
+        [solve.budgets, solve.size] = [next.slice(0, BATCH), end.size];
         return isPassed;
       },
     };
@@ -210,10 +227,5 @@ export class Newton {
     const aim = this.aim(goal, round);
     for (let pairs = 0; pairs <= round.pairs; pairs++) if (!(round.log[3 * pairs] > aim)) return pairs + 1;
     return 2 * round.pairs;
-  }
-
-  private failure({ time }: Goal): GreenfieldError {
-    const message = `the ${this.device.kind} backend could not meet ${this.tolerance} at t = ${formatTime(time)}`;
-    return new GreenfieldError('convergence', message, 'tolerance');
   }
 }

@@ -73,7 +73,7 @@ export class Electroporation implements Run {
     const conductor = planConductor(device, space, this.electrodes, membrane, laws);
     const newton = new Newton(device, conductor, tolerance, isLinear);
     [this.membrane, this.conductor, this.newton] = [membrane, conductor, newton];
-    this.stages = (step === Infinity ? [0] : [0, 1]).map(() => new Stage(device, conductor, newton.solve()));
+    this.stages = (step === Infinity ? [] : [0, 1]).map(() => new Stage(device, conductor, newton.solve()));
     this.tracer = planTraces(device, space, laws, probes, { potential: conductor.x, state: membrane.result });
     [this.traces, this.order] = [this.tracer.names, space.order];
     membrane.impose(laws);
@@ -212,11 +212,11 @@ export class Electroporation implements Run {
     device.write(membrane.base, isStatic ? state.map(() => 0) : state);
     membrane.impose(laws);
     steps.forget();
+    device.write(this.conductor.data, data);
+    this.conductor.fix();
     this.newton.iterations = 0;
     try {
-      let attempt = 0;
-      do await stages[0].run(data, duty, { gain, scale: 0, time }, attempt++);
-      while (!(await stages[0].solve.passed()));
+      await this.newton.converge({ gain, scale: 0, time });
     } finally {
       membrane.impose(this.laws.laws);
     }
