@@ -26,8 +26,8 @@ export interface KrylovSpace {
    */
   project(count: number): void;
   /**
-   * Given image = S direction, makes pair `count`: image is orthogonalised twice against the earlier
-   * c_j and normalised, and direction follows it. (If nothing is left of image, the pair is zero.)
+   * Given image = S direction, makes pair `count`: image is orthogonalised against the earlier
+   * c_j (twice if need be) and normalised, and direction follows it. If nothing is left, the pair is zero.
    * Then, for a = c . residual: solution += a u, residual -= a c, and log row `count + 1` is set.
    * The next direction is the residual, or c if |a| was under 0.3 |residual|: in a stall the
    * residual brings nothing new.

@@ -1,4 +1,5 @@
 // The stencil's rows, written out.
+import { Arena, type Rows } from '../../kernels/arena.js';
 import type { SparseData } from '../../kernels/products.js';
 import type { GridSystem, Tap } from './system.js';
 
@@ -11,7 +12,12 @@ export function unknownsOf({ size, stencil, rows }: GridSystem): Uint8Array {
 }
 
 /** A row for every entry, which is empty at a known one. It has only the columns that `kept` marks. */
-export function squareMatrix(system: GridSystem, taps: readonly Tap[], kept?: Uint8Array): SparseData {
+export function squareMatrix(
+  arena: Arena,
+  system: GridSystem,
+  taps: readonly Tap[],
+  kept?: Uint8Array,
+): Rows {
   const { size, rows } = system;
   const { regular, coefficients, diagonal } = system.stencil;
   // Taps that share an offset share a slot, and slot 0 is the diagonal.
@@ -26,9 +32,8 @@ export function squareMatrix(system: GridSystem, taps: readonly Tap[], kept?: Ui
 
   let capacity = rows.starts[rows.targets.length];
   for (let i = 0; i < regular.length; i++) capacity += regular[i] * offsets.length;
-  const starts = new Int32Array(size + 1);
-  const columns = new Int32Array(capacity);
-  const values = new Float64Array(capacity);
+  const matrix = arena.rows(size, capacity);
+  const [starts, columns, values] = matrix.parts.map((part) => part.view());
   let count = 0;
   for (let i = 0, next = 0; i < size; starts[++i] = count) {
     if (i < regular.length && regular[i]) {
@@ -54,12 +59,15 @@ export function squareMatrix(system: GridSystem, taps: readonly Tap[], kept?: Ui
       }
     }
   }
-  return { starts, columns: columns.subarray(0, count), values: values.subarray(0, count) };
+  return matrix;
 }
 
 /** The rows of all unknowns. Targets ascend; columns index the whole vector, once each and in any order. */
 export function explicitRows(system: GridSystem): Required<SparseData> {
-  const { starts, columns, values } = squareMatrix(system, system.stencil.taps);
+  const { starts, columns, values } = Arena.use((arena) => {
+    const rows = squareMatrix(arena, system, system.stencil.taps).view();
+    return { starts: rows.starts.slice(), columns: rows.columns.slice(), values: rows.values.slice() };
+  });
   const unknown = unknownsOf(system);
   const targets = new Int32Array(system.size).map((_, i) => i).filter((i) => unknown[i]);
   const packed = new Int32Array(targets.length + 1);

@@ -1,9 +1,9 @@
 // The levels of the multigrid. Every matrix B has rows of unit 1-norm, so smoothing needs no diagonal.
 // Its masses are the row factors that make it nearly symmetric: the next level is P^T diag(masses) B P.
+import type { Arena, List, Rows } from '../../kernels/arena.js';
 import { invert } from '../../kernels/dense.js';
 import type { SparseData } from '../../kernels/products.js';
 import { GreenfieldError } from '../../kernels/errors.js';
-import { rowCount, scaleRows, transpose, tripleProduct, unitScales } from './algebra.js';
 import { interpolation } from './coarsen.js';
 import type { Places } from './places.js';
 
@@ -13,68 +13,68 @@ const STALLED = 0.9;
 const BALANCING_SWEEPS = 3;
 
 export interface Level {
-  readonly matrix: SparseData;
-  readonly masses: Float64Array;
+  readonly matrix: Rows;
+  readonly masses: List<Float64Array>;
   /** How many more halvings of the grid each unknown would survive. */
-  readonly ranks: Uint8Array;
+  readonly ranks: List<Uint8Array>;
 }
 
 export interface Coarsening {
-  readonly prolongation: SparseData;
-  readonly restriction: SparseData;
+  readonly prolongation: Rows;
+  /** Negated, since the cycle holds B x - b. */
+  readonly restriction: Rows;
   readonly coarse: Level;
 }
 
 export const singular = (): GreenfieldError =>
   new GreenfieldError('convergence', 'the equations on this grid are singular');
 
-/** A row that stands for -div(beta grad u) times a cell has a second moment in proportion to beta. */
-export function finestLevel(matrix: SparseData, beta: Float32Array, places: Places): Level {
-  const { starts, columns, values } = matrix;
-  const size = rowCount(matrix);
-  const masses = new Float64Array(size);
-  for (let i = 0; i < size; i++) {
-    let moment = 0;
-    let diagonal = 0;
-    for (let m = starts[i], end = starts[i + 1]; m < end; m++)
-      if (columns[m] === i) diagonal = values[m];
-      else moment += Math.abs(values[m]) * places.squareDistance(i, columns[m]);
-    if (starts[i + 1] > starts[i]) masses[i] = beta[i] / Math.max(moment, diagonal);
-  }
+export function finestLevel(arena: Arena, matrix: Rows, beta: Float32Array, places: Places): Level {
+  const { size } = matrix;
+  const [masses, excess] = [0, 1].map(() => arena.list(Float64Array, size));
+  const sizes = arena.list(Float32Array, size);
+  sizes.view().set(beta.subarray(0, size));
+  arena.run('weighRows', size, matrix, places, sizes, masses);
   // Towards equal sums of each row and its column, which is to say that fluxes are conserved.
-  const excess = new Float64Array(size);
   for (let sweep = 0; sweep < BALANCING_SWEEPS; sweep++) {
-    for (let i = 0; i < size; i++) {
-      let sum = 0;
-      for (let m = starts[i], end = starts[i + 1]; m < end; m++) {
-        excess[columns[m]] += masses[i] * values[m];
-        sum += values[m];
-      }
-      excess[i] -= masses[i] * sum;
-    }
-    for (let i = 0; i < size; i++) masses[i] = Math.max(masses[i] - excess[i], masses[i] / 2);
-    excess.fill(0);
+    arena.run('addExcess', size, matrix, masses, excess);
+    arena.run('shedExcess', size, masses, excess);
   }
+  arena.free(sizes, excess);
   return { matrix, masses, ranks: places.ranks };
 }
 
-/** Undefined if the smoother needs no help, or if no much smaller level can be found. */
-export function coarsen({ matrix, masses, ranks }: Level): Coarsening | undefined {
-  const { weights: prolongation, coarseRanks } = interpolation(matrix, ranks);
-  const width = coarseRanks.length;
-  if (width === 0 || width > STALLED * rowCount(matrix)) return undefined;
-  const restriction = transpose(prolongation, width);
-  const { columns, values } = restriction;
-  for (let m = 0; m < columns.length; m++) values[m] *= masses[columns[m]];
-  const coarse = tripleProduct(restriction, matrix, prolongation);
-  const scales = unitScales(coarse);
-  scaleRows(coarse, scales);
-  scaleRows(restriction, scales);
-  return {
-    prolongation,
-    restriction,
-    coarse: { matrix: coarse, masses: scales.map((scale) => scale && 1 / scale), ranks: coarseRanks },
-  };
+/** (diag(masses) matrix)^T */
+function weightedTranspose(arena: Arena, matrix: Rows, masses: List<Float64Array>, width: number): Rows {
+  const transpose = arena.rows(width, matrix.view().columns.length);
+  const [starts] = transpose.parts;
+  const cursors = arena.list(Int32Array, width);
+  arena.run('countColumns', matrix.size, matrix, cursors);
+  arena.run('layOutRows', width, cursors, starts);
+  arena.run('transposeRows', matrix.size, matrix, masses, cursors, transpose);
+  arena.free(cursors);
+  return transpose;
+}
+
+/** Frees the level. Undefined if the smoother needs no help, or if no much smaller level can be found. */
+export function coarsen(arena: Arena, { matrix, masses, ranks }: Level): Coarsening | undefined {
+  const { weights: prolongation, width, coarseRanks } = interpolation(arena, matrix, ranks);
+  if (width === 0 || width > STALLED * matrix.size) return undefined;
+  const restriction = weightedTranspose(arena, prolongation, masses, width);
+  const rows = [arena.accumulator(matrix.size), arena.accumulator(width)];
+  const expected = matrix.view().columns.length;
+  const coarse = arena.build('tripleProduct', width, expected, restriction, matrix, prolongation, ...rows);
+  arena.free(matrix, masses, ranks, ...rows);
+
+  // One list holds the scales of the rows, then their negatives, and at last the masses.
+  const factors = arena.list(Float64Array, width);
+  const view = factors.view();
+  arena.run('unitScales', width, coarse, factors);
+  arena.run('scaleRows', width, coarse, factors);
+  for (let i = 0; i < width; i++) view[i] = -view[i];
+  arena.run('scaleRows', width, restriction, factors);
+  for (let i = 0; i < width; i++) view[i] &&= -1 / view[i];
+  return { prolongation, restriction, coarse: { matrix: coarse, masses: factors, ranks: coarseRanks } };
 }
 
 /** The inverse on the rows that are not empty, if they are few enough. */

@@ -1,14 +1,14 @@
 // A system and its preconditioner as steps on a backend, for any iteration to use.
+import { Arena, type Rows } from '../../kernels/arena.js';
 import { sequence, type Step, type Vector, type Workspace } from '../../kernels/backend.js';
 import { differences, type Differences } from '../../kernels/differences.js';
-import { sparse, type SparseData } from '../../kernels/products.js';
-import { scaleRows, unitScales } from './algebra.js';
+import { sparse, type Matrix, type SparseData } from '../../kernels/products.js';
 import { mend } from './band.js';
-import { CyclePlanner, type Product } from './cycle.js';
+import { planCycle, type Product } from './cycle.js';
 import { squareMatrix, unknownsOf } from './explicit.js';
 import { finestLevel, singular } from './hierarchy.js';
-import { Places } from './places.js';
-import type { GridSystem } from './system.js';
+import { placesOf } from './places.js';
+import type { GridSystem, Tap } from './system.js';
 
 /** The spectrum of a fourth-order stencil reaches this much further than that of its guide. */
 const WIDER_SPECTRUM = 4 / 3;
@@ -65,43 +65,49 @@ function inPlace(device: Workspace, { targets, ...rows }: Required<SparseData>):
 }
 
 /** The rows from which the preconditioner is built, in the columns of the unknowns, and their scales. */
-function guidingRows(system: GridSystem): { matrix: SparseData; scales: Float64Array } {
+function guidingRows(arena: Arena, system: GridSystem): { matrix: Rows; scales: Float64Array } {
   const { taps, guide, regular } = system.stencil;
   const unknown = unknownsOf(system);
-  const matrix = squareMatrix(system, guide ?? taps, unknown);
-  const scales = unitScales(matrix);
+  const matrix = squareMatrix(arena, system, guide ?? taps, unknown);
+  const factors = arena.list(Float64Array, system.size, 'any');
+  arena.run('unitScales', system.size, matrix, factors);
+  const scales = factors.view().slice();
   for (let i = 0; i < scales.length; i++) {
     if (unknown[i] && !(Math.abs(scales[i]) > 0)) throw singular();
     if (guide && i < regular.length && regular[i]) scales[i] /= WIDER_SPECTRUM;
   }
-  scaleRows(matrix, scales);
+  factors.view().set(scales);
+  arena.run('scaleRows', system.size, matrix, factors);
+  arena.free(factors);
   return { matrix, scales };
 }
 
-/** A function of its own, so that its matrices are freed before the coarse ones are made. */
-function planFinest(
-  device: Workspace,
-  system: GridSystem,
-): Omit<Operators, 'precondition'> & { mendRightSide: Step; cycle: CyclePlanner } {
-  const { taps } = system.stencil;
-  const { targets } = system.rows;
-  const { matrix: guiding, scales } = guidingRows(system);
-  const stencil = scaledStencil(device, system, scales);
-  const irregular = sparse(device, pickRows(guiding, targets));
-  const product: Product = (x, y) => sequence(stencil.product(taps, x, y), irregular.product(x, 0, y));
-
-  // The cycle is for T S, and smooths with that product itself.
-  const places = new Places(system);
-  const { band, matrix } = mend(guiding, targets, places);
-  const applyBand = inPlace(device, band);
-  const mended: Product = (x, y) => sequence(product(x, y), applyBand(y));
-  const [b, x] = [device.vector(system.size), device.vector(system.size)];
-  const level = finestLevel(matrix, system.beta, places);
-  const cycle = new CyclePlanner(device, { level, product: mended, b, x });
-  return { scales, stencil, product, b, x, mendRightSide: applyBand(b), cycle };
+/** A function of its own, so that the product, which outlives the arena, does not close over it. */
+function productOf(stencil: Differences, taps: readonly Tap[], irregular: Matrix): Product {
+  return (x, y) => sequence(stencil.product(taps, x, y), irregular.product(x, 0, y));
 }
 
 export function planOperators(device: Workspace, system: GridSystem): Operators {
-  const { mendRightSide, cycle, ...operators } = planFinest(device, system);
-  return { ...operators, precondition: sequence(mendRightSide, cycle.plan()) };
+  return Arena.use((arena) => {
+    const { targets } = system.rows;
+    const { matrix: guiding, scales } = guidingRows(arena, system);
+    const stencil = scaledStencil(device, system, scales);
+    const product = productOf(
+      stencil,
+      system.stencil.taps,
+      sparse(device, pickRows(guiding.view(), targets)),
+    );
+
+    const places = placesOf(arena, system);
+    const { band, matrix } = mend(arena, guiding, targets, places);
+    const level = finestLevel(arena, matrix, system.beta, places);
+    arena.free(guiding, places);
+
+    // The cycle is for T S, and smooths with that product itself.
+    const applyBand = inPlace(device, band);
+    const mended: Product = (x, y) => sequence(product(x, y), applyBand(y));
+    const [b, x] = [device.vector(system.size), device.vector(system.size)];
+    const cycle = planCycle(device, arena, { level, product: mended, b, x });
+    return { scales, stencil, product, b, x, precondition: sequence(applyBand(b), cycle) };
+  });
 }

@@ -30,7 +30,7 @@ export function instantiateAlone(memory: WebAssembly.Memory): WebAssembly.Export
 }
 
 /** Phones refuse to reserve the whole address space. */
-function createHeap(shared: boolean): Heap {
+export function createHeap(shared: boolean): Heap {
   for (let maximum = MAX_PAGES; maximum >= MAX_PAGES / 32; maximum /= 2) {
     try {
       return new Heap(new WebAssembly.Memory({ initial: 1, maximum, shared }), maximum);

@@ -11,6 +11,8 @@ const COST = 0.4;
 /** What orthogonalisation leaves of an image is round-off if it is less than this part of it. */
 const NOTHING = 4 * Number.EPSILON;
 const STALL = 0.3;
+/** A pass that leaves this part of an image has cancelled too little to need a second. */
+const ORTHOGONAL = Math.SQRT1_2;
 
 function streaming(
   workspace: CpuWorkspace,
@@ -44,7 +46,8 @@ export function cpuMultiply(workspace: CpuWorkspace, factors: Vector, y: Vector)
 
 /** The 2-norm of entries whose squares leave the range of doubles. */
 function scaledNorm(x: Float64Array): number {
-  const unit = x.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  let unit = 0;
+  for (let i = 0; i < x.length; i++) unit = Math.max(unit, Math.abs(x[i]));
   return unit === 0 ? 0 : unit * Math.sqrt(x.reduce((sum, value) => sum + (value / unit) ** 2, 0));
 }
 
@@ -133,11 +136,17 @@ export function cpuKrylovSpace(workspace: CpuWorkspace, size: number, capacity: 
   };
 
   /** to <- factor x, which is also left in x. */
-  const keep = (x: Vector, factor: number, to: number): void => {
-    const values = workspace.view(x);
-    const stored = new Float64Array(values.buffer, to, size);
-    for (let i = 0; i < size; i++) stored[i] = values[i] *= factor;
+  const keep = (x: Vector): ((factor: number, to: number) => void) => {
+    const y = workspace.address(x);
+    const scaling = workspace.record('Update', { x: y, y, bytes: 8 * size, chunk: 8 * STREAMING_CHUNK });
+    const job = workspace.job('update', scaling, Math.ceil(size / STREAMING_CHUNK), COST * size);
+    return (scale, to) => {
+      workspace.amend('Update', scaling, { scale });
+      job();
+      workspace.doubles(to, size).set(workspace.view(x));
+    };
   };
+  const [keepImage, keepDirection] = [image, direction].map(keep);
 
   const check = (pairs: number): void => {
     if (pairs > capacity) throw new RangeError(`The Krylov space holds ${capacity} pairs, not ${pairs}.`);
@@ -162,15 +171,17 @@ export function cpuKrylovSpace(workspace: CpuWorkspace, size: number, capacity: 
     extend(count) {
       check(count + 1);
       const whole = imageNorm();
-      for (let pass = 0; pass < 2; pass++) {
+      let left = whole;
+      for (let pass = 0; pass < 2 && count > 0; pass++) {
         negate(imageDots(count), count);
         addToImage(count);
         addToDirection(count);
+        left = imageNorm();
+        if (left > ORTHOGONAL * whole) break;
       }
-      const left = imageNorm();
       const factor = left <= NOTHING * whole ? 0 : 1 / left;
-      keep(image, factor, cs + 2 * half * count);
-      keep(direction, factor, us + 2 * half * count);
+      keepImage(factor, cs + 2 * half * count);
+      keepDirection(factor, us + 2 * half * count);
       const before = residualNorm();
       const [a] = overlap(1);
       stepSolution(a);

@@ -8,6 +8,7 @@ export { prepareChirp } from './fft';
 export { smallGemm, tiledGemm } from './gemm';
 export { arrangeMesh, interpolateBlocks, keyMesh, multiplyEven, spreadBlocks } from './mesh';
 export { arrangePairs, boundPoints, finishPairs, keyPairs, mutualPairs } from './pairs';
+export { solvePencils } from './pencils';
 export { blocks, sparse } from './products';
 export { relax } from './relaxation';
 export { stencil } from './stencil';
@@ -29,3 +30,17 @@ export {
   transpose,
 } from './dense';
 export { scale } from './simd';
+
+// The multigrid's set-up, which ../arena.ts runs on ranges of rows.
+export { mendRows, weighRows } from './band';
+export { chooseCoarse, directPart, findWholes, interpolateRows, numberCoarse, strength } from './coarsen';
+export {
+  addExcess,
+  countColumns,
+  layOutRows,
+  scaleRows,
+  shedExcess,
+  transposeRows,
+  tripleProduct,
+  unitScales,
+} from './galerkin';
