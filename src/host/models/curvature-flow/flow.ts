@@ -133,12 +133,13 @@ export class Flow implements Run {
       done += dt;
       isLast = parts === 1;
 
-      const time = `t = ${Number((start + done * h ** 2).toPrecision(5))}`;
+      const now = start + done * h ** 2;
+      const time = `t = ${Number(now.toPrecision(5))}`;
       const events = this.rebuilder.rebuild(this.net, implicit.changes, this.spare);
       const notes = events.map(({ change, node }) => {
         const place = nodePosition(lattice, node).map((x) => (Math.abs(x) < 1e-6 * h ? 0 : x));
-        // A curve never pinches off (Grayson).
-        if (change === 'contact' || (change === 'cut' && lattice.dimension === 2))
+        // A curve never pinches off (Grayson), and a neck that breaks at once may have been a gap.
+        if (change === 'contact' || (change === 'cut' && (lattice.dimension === 2 || now < h ** 2 / 2)))
           throw tooCoarse(lattice, place, `at ${time}, two sheets are within a cell. Use more cells`);
         return `at ${time}, near ${formatPoint(place)}`;
       });

@@ -9,6 +9,8 @@ import { changeAt, type Change } from './topology.js';
 const [LEAP, HAIR] = [0.95, 1e-9];
 /** A part that strays have squeezed to this thickness is gone. Fits would only halve it, again and again. */
 const THINNEST = 0.3;
+/** A mean curvature, per cell, that is well below that of a neck about to break. */
+const CALM = 0.2;
 /** How good a new height is; lower is better. A cubic through leaders ranks by its slope, after `OWN`. */
 const [OWN, KEPT, GUESSED, UNSET] = [-1, 100, 101, 102];
 
@@ -76,7 +78,7 @@ export class Rebuilder {
 
       const change = changeAt(lattice, inside, node);
       if (change === 'vanishing') events.push({ change, node });
-      else if (change) {
+      else if (change === 'contact' || (change === 'cut' && !this.isCalm(net, p))) {
         for (const earlier of flipped) inside[earlier] ^= 1;
         return [{ change, node }];
       }
@@ -85,6 +87,12 @@ export class Rebuilder {
       carriers.push(p);
     }
     return events;
+  }
+
+  /** Such a point is on no neck: the nodes that part there were neighbours only across a gap. */
+  private isCalm(net: Net, p: number): boolean {
+    const { patches } = this;
+    return patches.roles[p] === LEADER && Math.abs(patches.rates[p] * patches.facing(net, p)) < CALM;
   }
 
   private isSqueezed(net: Net, p: number, step: number): boolean {
