@@ -24,7 +24,10 @@ export interface Balance {
   isRegular: boolean;
 }
 
+const LEAST_RESISTANCE = 0.25;
+
 export class Balances {
+  readonly warnings: string[] = [];
   /** Whether the surface has a Dirichlet condition. */
   readonly hasArms: boolean;
   readonly sites: Site[] = [];
@@ -88,8 +91,18 @@ export class Balances {
         normal,
         0,
       );
-    for (const { position, normal, area, distance } of pieces)
-      this.inflow(row, surface as Condition, area, position, normal, distance);
+    for (const { position, normal, area, distance } of pieces) {
+      // A Robin condition meets u on the normal through the node, so its data are read there.
+      const foot = domain.cut.position(node).map((x, a) => x + distance * normal[a]);
+      this.inflow(
+        row,
+        surface as Condition,
+        area,
+        surface?.kind === 'robin' ? foot : position,
+        normal,
+        distance,
+      );
+    }
     return row;
   }
 
@@ -148,7 +161,10 @@ export class Balances {
       row.isRegular &&= alpha === 0;
     }
     // For a node outside, a stiff condition would turn the sign.
-    const weight = area / Math.max(0.25, 1 + (alpha * distance) / this.diffusion);
+    const resistance = 1 + (alpha * distance) / this.diffusion;
+    if (resistance < LEAST_RESISTANCE && condition.kind === 'robin')
+      this.warnings[0] ??= `${condition.alpha.path}: diffusion / alpha is under a cell, so the error at the surface is of first order; use more cells, or a Dirichlet condition`;
+    const weight = area / Math.max(LEAST_RESISTANCE, resistance);
     row.data.push([site, weight]);
     row.leak += alpha * weight;
   }

@@ -34,6 +34,7 @@ export interface Diffusion {
   readonly field: Vector;
   /** In space. It is 4 if that was asked for in a plain box with no flux through its walls. */
   readonly order: 2 | 4;
+  readonly warnings: readonly string[];
   stage(): DiffusionStage;
   /** Sets `field` to the Dirichlet data, at the nodes that take them. */
   impose(time: number): void;
@@ -52,7 +53,7 @@ export function planDiffusion(context: Context, domain: Domain, problem: Diffusi
   const { grid } = domain;
   const { tau, diffusion, walls } = problem;
   const balances = new Balances(domain, diffusion, problem.surface, walls);
-  const { sites, fixed } = balances;
+  const { sites, fixed, warnings } = balances;
   const irregular = [...balances.rows].filter(([, row]) => !row.isRegular);
   const isSealed = walls.flat().every((wall) => wall.kind !== 'neumann' || wall.g.constant === 0);
   const order = context.order === 4 && irregular.length === 0 && isSealed ? 4 : 2;
@@ -110,6 +111,7 @@ export function planDiffusion(context: Context, domain: Domain, problem: Diffusi
     return {
       field,
       order,
+      warnings,
       impose,
       stage: () => ({ ...DIRECT, solve: async (time) => (readData(time), run()) }),
     };
@@ -137,6 +139,7 @@ export function planDiffusion(context: Context, domain: Domain, problem: Diffusi
   return {
     field,
     order,
+    warnings,
     impose,
     stage() {
       const stage = solver.stage();

@@ -1,6 +1,8 @@
 // A model of a box's Green function near its source: a table from a periodic lattice, and mirror images.
 import type { Axis } from '../../kernels/box.js';
-import { indexAlong, type Grid } from '../grid.js';
+import type { Grid } from '../grid.js';
+
+const SIGNS = { dirichlet: -1, neumann: 1, periodic: 0 };
 
 /** The periodic lattice for the table: one period of the box's images, or as much as patches reach. */
 export function tableAxes(axes: readonly Axis[]): Axis[] {
@@ -12,7 +14,7 @@ export function tableAxes(axes: readonly Axis[]): Axis[] {
   }));
 }
 
-/** `table` is the response of that lattice to a unit at its node 0. Takes two nodes of the grid. */
+/** `table` is the response of that lattice to a unit at its node 0. Takes two nodes of the box. */
 export function nearGreen(
   grid: Grid,
   axes: readonly Axis[],
@@ -20,20 +22,32 @@ export function nearGreen(
 ): (to: number, from: number) => number {
   const periods = tableAxes(axes).map(({ cells }) => cells);
   const strides = [1, periods[0] + 1, (periods[0] + 1) * (periods[1] + 1)];
-  // For each axis and pair of indices: the places in the table of the source and of its nearer image.
-  const sum = (to: number, from: number, axis: number, place: number): number => {
-    if (axis < 0) return table[place];
-    const { cells, lower, upper } = axes[axis];
-    const [i, j] = [indexAlong(grid, to, axis), indexAlong(grid, from, axis)];
-    const half = periods[axis] >> 1;
-    const apart = lower === 'periodic' ? Math.min(Math.abs(i - j), cells - Math.abs(i - j)) : Math.abs(i - j);
-    const direct = sum(to, from, axis - 1, place + Math.min(apart, half) * strides[axis]);
-    const mirrored = Math.min(i + j, 2 * cells - i - j);
-    if (lower === 'periodic' || (j % cells === 0 && mirrored === apart)) return direct;
-    const sign = (i + j < cells ? lower : upper) === 'dirichlet' ? -1 : 1;
-    return mirrored > half
-      ? direct
-      : direct + sign * sum(to, from, axis - 1, place + mirrored * strides[axis]);
+  // Along each axis: the places in the table of the source and of its nearer image, and the image's sign.
+  const [direct, mirrored, signs] = [0, 1, 2].map(() => new Int32Array(3));
+  const row = (place: number): number =>
+    table[place + direct[0]] + (signs[0] && signs[0] * table[place + mirrored[0]]);
+  const slice = (place: number): number =>
+    row(place + direct[1]) + (signs[1] && signs[1] * row(place + mirrored[1]));
+  const [cells, walls] = [
+    Int32Array.from(grid.cells),
+    axes.map(({ lower, upper }) => [SIGNS[lower], SIGNS[upper]]),
+  ];
+  return (to, from) => {
+    for (let axis = 0, p = to | 0, q = from | 0; axis < cells.length; axis++) {
+      const n = cells[axis];
+      const i = p % (n + 1);
+      const j = q % (n + 1);
+      p = (p / (n + 1)) | 0;
+      q = (q / (n + 1)) | 0;
+      const half = periods[axis] >> 1;
+      const sign = walls[axis][i + j < n ? 0 : 1];
+      const apart = sign ? Math.abs(i - j) : Math.min(Math.abs(i - j), n - Math.abs(i - j));
+      const image = Math.min(i + j, 2 * n - i - j);
+      direct[axis] = Math.min(apart, half) * strides[axis];
+      mirrored[axis] = image * strides[axis];
+      // A source on a wall is its own image.
+      signs[axis] = image > half || (image === apart && (j === 0 || j === n)) ? 0 : sign;
+    }
+    return slice(direct[2]) + (signs[2] && signs[2] * slice(mirrored[2]));
   };
-  return (to, from) => sum(to, from, axes.length - 1, 0);
 }

@@ -61,7 +61,7 @@ export class Reactor implements Run {
     this.names = species.map(({ name }) => name);
     this.traces = this.gauges.names;
     this.order = this.main.order;
-    this.warnings = [...domain.warnings, ...(scheme.warning ? [scheme.warning] : [])];
+    this.warnings = [...domain.warnings, ...this.main.warnings, ...(scheme.warning ? [scheme.warning] : [])];
   }
 
   start(): Promise<void> {

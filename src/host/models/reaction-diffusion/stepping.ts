@@ -21,6 +21,7 @@ export interface Solve {
 export interface Stepping {
   /** In space. */
   readonly order: number;
+  readonly warnings: readonly string[];
   readonly solves: readonly Solve[];
   /** Fills the store's `next`. `sizes` has about the size of each species. */
   attempt(time: number, sizes: ArrayLike<number>): Promise<void>;
@@ -100,6 +101,7 @@ export function planStepping(
 
   return {
     order: Math.min(context.order, ...diffusing.map(({ plan }) => plan.order)),
+    warnings: diffusing.flatMap(({ plan }) => plan.warnings),
     solves: planned.flatMap(({ solves }) => solves),
     async attempt(time, sizes) {
       store.setTimes(
