@@ -2,5 +2,7 @@
 import type { Parts } from './comparison.js';
 
 export const PARTS: Parts = {
+  'curvature-flow': () => import('./models/curvature-flow.js'),
+  electroporation: () => import('./models/electroporation.js'),
   'reaction-diffusion': () => import('./models/reaction-diffusion.js'),
 };

@@ -322,6 +322,7 @@ test.each([
   [pulsed({ duration: 2, count: 2, period: 1 }), /^field\.pulses\.period: must be at least/],
   [{ time, field: { strength: 'sqrt(1e-7 - t)' } }, /^field\.strength: is NaN at t =/],
   [{ time, initial: { permeabilisation: 'nx' } }, /^initial\.permeabilisation: must be between 0 and 1/],
+  [{ time, walls: { dirichlet: 'sqrt(1e-7 - t)' } }, /^walls\.dirichlet: is NaN for t =/],
   [{ initial: { voltage: 1 } }, /^initial: a static problem/],
 ])('refuses %j', async (fields, message) => {
   await expect(run(fields as Fields)).rejects.toEqual(failure('input', message));

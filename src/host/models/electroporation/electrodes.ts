@@ -1,13 +1,21 @@
 // The data of the walls at any time.
+import type { CutGrid } from '../../cut/cut-grid.js';
+import { refuseValue } from '../../cut/data.js';
 import { isFixed, type Bound } from '../../immersed/roles.js';
-import type { Field } from '../../problem/spec.js';
+import type { Field, PointFunction } from '../../problem/spec.js';
+import { formatTime } from '../blow-up.js';
 import { isTimed, type AppliedField } from './field.js';
 import type { Space } from './space.js';
 
-const frozen = (g: Field, time: number): Field => ({
-  ...g,
-  at: (x, y, z, nx, ny, nz) => g.at(x, y, z, nx, ny, nz, time),
-});
+function frozen(cut: CutGrid, g: Field, time: number): Field {
+  const at: PointFunction = (x, y, z, nx, ny, nz) => {
+    const value = g.at(x, y, z, nx, ny, nz, time);
+    return Number.isFinite(value)
+      ? value
+      : refuseValue(cut, g.path, `is ${value} for t = ${formatTime(time)}`, [x, y, z]);
+  };
+  return { ...g, at };
+}
 
 export class Electrodes {
   /** The points on the walls, and whether each has a given potential, not a given current. */
@@ -54,10 +62,10 @@ export class Electrodes {
   }
 
   private datum(k: number, time: number): number {
-    const { roles } = this.space;
+    const { cut, roles } = this.space;
     const { point } = this.points[k];
     return this.bounds[k].reduce(
-      (sum, bound) => sum + roles.datum(frozen(bound.condition.g, time), point, bound),
+      (sum, bound) => sum + roles.datum(frozen(cut, bound.condition.g, time), point, bound),
       0,
     );
   }

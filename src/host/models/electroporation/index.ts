@@ -6,8 +6,6 @@ import type { Model } from '../model.js';
 import { Electroporation } from './run.js';
 import { FIELDS, readSettings } from './settings.js';
 
-export type { ElectroporationModel } from './file.js';
-
 export const electroporation: Model = {
   fields: FIELDS,
   hasSteadyState: true,

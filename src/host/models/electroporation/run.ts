@@ -94,7 +94,7 @@ export class Electroporation implements Run {
   }
 
   get warnings(): readonly string[] {
-    const cause = `too long for the membrane at t = ${formatTime(this.hurried)}, so pores may open too far`;
+    const cause = `too long for the membrane at t = ${formatTime(this.hurried)}, so its permeabilisation is unreliable`;
     return [...this.space.warnings, ...(this.hurried > 0 ? [`time.step: ${cause}. Use shorter steps`] : [])];
   }
 
