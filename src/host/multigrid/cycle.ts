@@ -16,17 +16,20 @@ interface Stage {
   readonly x: Vector;
 }
 
-/** The weights of the sweeps: a Chebyshev polynomial for the upper part of a spectrum that ends at 1. */
-const WEIGHTS = [1.07, 1.75, 4.6];
+/** The weights of the sweeps: Chebyshev polynomials for the upper part of a spectrum that ends at 1. */
+const FINE = [1.07, 1.75, 4.6];
+/** Coarse rows are dearer, and a third sweep on them saves no iterations. */
+const COARSE = [1.14, 3];
 
 /** Plans x <- nearly B^-1 b, and frees the level. b stays. */
-export function planCycle(device: Workspace, arena: Arena, { level, product, b, x }: Stage): Step {
+export function planCycle(device: Workspace, arena: Arena, stage: Stage, weights = FINE): Step {
+  const { level, product, b, x } = stage;
   const inverse = smallInverse(level.matrix.view());
   if (inverse) return sparse(device, inverse).product(b, 0, x);
   const defect = device.vector(b.length);
   const findDefect = sequence(product(x, defect), update(device, -1, b, 1, defect));
-  const sweeps = WEIGHTS.map((weight) => sequence(findDefect, update(device, -weight, defect, 1, x)));
-  const smoothFromZero = sequence(update(device, WEIGHTS[0], b, 0, x), ...sweeps.slice(1));
+  const sweeps = weights.map((weight) => sequence(findDefect, update(device, -weight, defect, 1, x)));
+  const smoothFromZero = sequence(update(device, weights[0], b, 0, x), ...sweeps.slice(1));
 
   const coarsening = coarsen(arena, level);
   if (!coarsening) return sequence(smoothFromZero, ...sweeps);
@@ -36,10 +39,7 @@ export function planCycle(device: Workspace, arena: Arena, { level, product, b, 
   const prolong = sparse(device, prolongation.view()).product(next.x, 1, x);
   arena.free(restriction, prolongation);
   const matrix = sparse(device, coarse.matrix.view());
-  const descend = planCycle(device, arena, {
-    ...next,
-    level: coarse,
-    product: (from, to) => matrix.product(from, 0, to),
-  });
+  const below: Stage = { ...next, level: coarse, product: (from, to) => matrix.product(from, 0, to) };
+  const descend = planCycle(device, arena, below, COARSE);
   return sequence(smoothFromZero, findDefect, restrict, descend, prolong, ...sweeps);
 }

@@ -1,6 +1,9 @@
 // Sparse algebra for the multigrid's set-up. Each routine takes the rows first..end.
 import { Accumulator, Compressed, Ints, Reals } from './arrays';
 
+/** The most that a sweep changes a mass by. Beside stiff rows of both signs, the excess is mostly noise. */
+const STEP: f64 = 1.2;
+
 /** The factor that gives each row of a square matrix a unit 1-norm and a diagonal of at least 0. */
 export function unitScales(first: i32, end: i32, matrix: Compressed, scales: Reals): void {
   const columns = matrix.columns;
@@ -98,10 +101,10 @@ export function addExcess(first: i32, end: i32, matrix: Compressed, masses: Real
   }
 }
 
-/** Takes the excess off the masses, but no more than half of one, and clears it. */
+/** Takes the excess off the masses, and clears it. */
 export function shedExcess(first: i32, end: i32, masses: Reals, excess: Reals): void {
   for (let i = first; i < end; i++) {
-    masses[i] = max(masses[i] - excess[i], masses[i] / 2);
+    masses[i] = min(max(masses[i] - excess[i], masses[i] / STEP), masses[i] * STEP);
     excess[i] = 0;
   }
 }
