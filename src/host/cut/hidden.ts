@@ -13,6 +13,8 @@ export function checkNothingHides(grid: Grid, outline: Outline, { inside, near, 
     const beside = [index > 0 ? -1 : 1, index < cells[axis] ? 1 : -1];
     return beside.every((by) => Math.abs(nodal[node + by * strides[axis]]) >= Math.abs(nodal[node]));
   };
+  const isInDip = (node: number): boolean => cells.filter((_, axis) => isLowest(node, axis)).length >= 2;
+  const isCrossed = (node: number): boolean => cells.some((_, axis) => edges.has(axis * grid.size + node));
   /** Whether an edge within a cell of the point's own is crossed. */
   const isSeen = (point: readonly number[]): boolean => {
     let nodes = [0];
@@ -21,7 +23,7 @@ export function checkNothingHides(grid: Grid, outline: Outline, { inside, near, 
       const indices = [-1, 0, 1, 2].map((by) => cell + by).filter((index) => index >= 0 && index <= count);
       nodes = nodes.flatMap((node) => indices.map((index) => node + index * strides[axis]));
     });
-    return nodes.some((node) => cells.some((_, axis) => edges.has(axis * grid.size + node)));
+    return nodes.some(isCrossed);
   };
   const isInBox = (point: readonly number[]): boolean =>
     cells.every(
@@ -29,8 +31,7 @@ export function checkNothingHides(grid: Grid, outline: Outline, { inside, near, 
     );
 
   for (let node = 0; node < grid.size; node++) {
-    if (!near[node] || cells.some((_, axis) => edges.has(axis * grid.size + node))) continue;
-    if (cells.filter((_, axis) => isLowest(node, axis)).length < 2) continue;
+    if (!near[node] || isCrossed(node) || !isInDip(node)) continue;
     const point = descend(grid, outline, node, inside[node] ? -1 : 1);
     if (point && isInBox(point) && !isSeen(point))
       throw tooCoarse(grid, point, 'a part there passes between the grid lines. Use more cells');

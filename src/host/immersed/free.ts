@@ -19,18 +19,20 @@ export function findFreeSets(
   conducts: (crossing: number) => boolean,
 ): Omit<Free, 'source'> | undefined {
   const { grid, size } = cut;
-  const parts = new Partition(size);
   const held: number[] = [];
+  const leaks = (point: number, bounds: ReturnType<Roles['boundsAt']>): boolean =>
+    bounds.some((bound) => roles.alpha(point, bound) !== 0);
   let insulates = false;
   for (let point = 0; point < size; point++) {
-    if (!regular[point] && !roles.isLive(point)) continue;
-    const bounds = regular[point] ? [] : roles.boundsAt(point);
-    if (isFixed(bounds) || bounds.some((bound) => roles.alpha(point, bound) !== 0)) held.push(point);
+    if (regular[point] || !roles.isLive(point)) continue;
+    const bounds = roles.boundsAt(point);
+    if (isFixed(bounds) || leaks(point, bounds)) held.push(point);
     else insulates ||= bounds.length > 0;
   }
   // A part that is bounded anywhere, by conditions that all hold the level, is held.
   if (!insulates && held.length > 0) return undefined;
 
+  const parts = new Partition(size);
   for (let point = 0; point < size; point++) {
     if (!regular[point] && !roles.isLive(point)) continue;
     for (let axis = 0; axis < grid.dimension; axis++)
