@@ -44,9 +44,11 @@ export function nearGreen(
       const apart = sign ? Math.abs(i - j) : Math.min(Math.abs(i - j), n - Math.abs(i - j));
       const image = Math.min(i + j, 2 * n - i - j);
       direct[axis] = Math.min(apart, half) * strides[axis];
-      mirrored[axis] = image * strides[axis];
+      mirrored[axis] = Math.min(image, half) * strides[axis];
+      // The source alone decides whether its image counts: rows would see a cut-off as a charge.
+      const isFar = half < n && 4 * Math.min(j, n - j) > half;
       // A source on a wall is its own image.
-      signs[axis] = image > half || (image === apart && (j === 0 || j === n)) ? 0 : sign;
+      signs[axis] = isFar || (image === apart && (j === 0 || j === n)) ? 0 : sign;
     }
     return slice(direct[2]) + (signs[2] && signs[2] * slice(mirrored[2]));
   };

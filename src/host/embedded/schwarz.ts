@@ -9,7 +9,7 @@ import { RowBuilder } from '../linear/sparse.js';
 /** Roughly, entry `to` of the box solve of a unit at entry `from`. Entry c grid.size + i is field c at node i. */
 export type Green = (to: number, from: number) => number;
 
-/** By dimension: the nodes in a cluster and in a patch. */
+/** By dimension: the rows in a cluster and in a patch. */
 const SIZES: Record<number, [cluster: number, patch: number]> = { 2: [32, 96], 3: [20, 80] };
 
 /**
@@ -30,8 +30,7 @@ export function approximateInverse(
     grid.cells.forEach((_, a) => (places[3 * row + a] = indexAlong(grid, entry % grid.size, a))),
   );
   const search = new Neighbours(places, 8);
-  const fields = new Set(Array.from(targets, (entry) => Math.floor(entry / grid.size))).size;
-  const [clusterSize, patchSize] = SIZES[grid.dimension].map((size) => Math.min(count, size * fields));
+  const [clusterSize, patchSize] = SIZES[grid.dimension].map((size) => Math.min(count, size));
 
   const nearest = (row: number): number[] => {
     let found = 0;
