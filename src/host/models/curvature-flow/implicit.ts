@@ -134,7 +134,7 @@ export class ImplicitStep {
           // A rim point moves as far along the normal as its donors do.
           const donor = (columns[width * row + 1 + end] = donors[2 * p + end]);
           const share = 1 - Math.abs(net.heights[p] - net.floor(p) - end);
-          weights[at + 1 + end] = (share * patches.facing(net, donor)) / patches.facing(net, p);
+          weights[at + 1 + end] = (share * patches.facing(net, donor)) / patches.facingMidway(net, p, dt);
         }
     }
     this.rows.load(columns.subarray(0, width * count), weights.subarray(0, (width + 1) * count));

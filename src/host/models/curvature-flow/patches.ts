@@ -11,8 +11,8 @@ export const RIM = 2;
 /** It has neither a stencil nor leaders, and takes explicit steps of its own. */
 export const STRAY = 3;
 
-/** Slopes up to which a point leads in any case, and up to which it is in a patch (about 70 degrees). */
-const [GENTLE, STEEP] = [1.2137, 2.7319];
+/** Slopes up to which a point leads in any case, and up to which it is in a patch (about 63 degrees). */
+const [GENTLE, STEEP] = [1.2137, 1.9319];
 /** The largest second difference in a patch, and the most cells between the heights of neighbours. */
 const [SHARP, CLIMB] = [1.9173, 4];
 /** The least component of a normal that a motion is divided by. */
@@ -80,6 +80,19 @@ export class Patches {
   /** The motion along the normal for a unit of height. */
   facing(net: Net, p: number): number {
     return net.signs[p] * Math.max(GRAZING, net.signs[p] * this.normals[3 * p + net.axis(p)]);
+  }
+
+  /** That of a rim point halfway through a substep: its line is steep, so it slides far round the bend. */
+  facingMidway(net: Net, p: number, dt: number): number {
+    const { normals, donors, rates } = this;
+    const axis = net.axis(p);
+    const first = donors[2 * p];
+    const second = donors[2 * p + 1];
+    const turning = normals[3 * second + axis] - normals[3 * first + axis];
+    const speeds = rates[first] * this.facing(net, first) + rates[second] * this.facing(net, second);
+    const before = net.signs[p] * normals[3 * p + axis];
+    const after = Math.sqrt(Math.max(0, before * before + dt * speeds * turning));
+    return net.signs[p] * Math.max(GRAZING, (before + after) / 2);
   }
 
   /** Joins each point to those of its own sheet on the next lines. */
