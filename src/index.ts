@@ -2,9 +2,14 @@
 export { assemble, type LinearSystem } from './host/assemble.js';
 export { createEngine, type Engine, type EngineOptions } from './host/engine.js';
 export type { Progress, Sample, Surface, SurfaceSide } from './host/method.js';
-export type { ModelFile } from './host/models/index.js';
+export type {
+  BidomainModel,
+  CurvatureFlowModel,
+  ElectroporationModel,
+  ModelFile,
+  ReactionDiffusionModel,
+} from './host/models/index.js';
 export type { Snapshot } from './host/models/model.js';
-export type { ReactionDiffusionModel } from './host/models/reaction-diffusion/index.js';
 export type { PlanOptions, SolveOptions } from './host/options.js';
 export type {
   Body,

@@ -1,5 +1,5 @@
 // Small models with known solutions.
-import type { ReactionDiffusionModel, Snapshot } from '../../src/index.js';
+import type { ElectroporationModel, ReactionDiffusionModel, Snapshot } from '../../src/index.js';
 
 const box = [
   [-1, 1],
@@ -61,6 +61,20 @@ export const drop = {
   species: { v: { ...disc.species.v, reaction: '-v^3' } },
   time: { end: 0.2, step: 0.05 },
 } satisfies ReactionDiffusionModel;
+
+/** A steady state, which is proportional to E. */
+export const cell = {
+  model: 'electroporation',
+  box: [
+    [-1e-4, 1e-4],
+    [-1e-4, 1e-4],
+  ],
+  cells: 16,
+  geometry: 'x^2 + y^2 - 5.3e-5^2',
+  parameters: { E: 1e3 },
+  field: { strength: 'E' },
+  membrane: { linear: true },
+} satisfies ElectroporationModel;
 
 export const first = ({ values }: Snapshot) => values[0];
 

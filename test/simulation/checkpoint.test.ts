@@ -53,6 +53,13 @@ describe('resuming', () => {
     expect(await resumed.checkpoint()).toEqual(await simulation.checkpoint());
   });
 
+  test('is not misled by later edits of the model', async () => {
+    const model = structuredClone(decay);
+    const simulation = await planSimulation(model, { engine });
+    model.species.u.reaction = '0';
+    expect(first(await (await finish(await simulation.checkpoint())).read())).toBeCloseTo(Math.exp(-1), 4);
+  });
+
   test('to a later end gives the bits of a longer run', async () => {
     const model = { ...disc, time: { end: 0.7, step: 0.05 } };
     const resumed = await finish(await checkpointOf(disc, 8), { model });
@@ -70,22 +77,23 @@ describe('resuming', () => {
   });
 
   test('keeps nodal values, and asks for functions', async () => {
-    const { values } = await simulate(disc, { engine });
+    const { values } = await simulate(drop, { engine });
     const withInitial = (initial: typeof values | number[] | (() => number)) => ({
-      ...disc,
-      species: { ...disc.species, u: { ...disc.species.u, initial } },
+      ...drop,
+      species: { v: { ...drop.species.v, initial } },
     });
     for (const model of [withInitial(values), withInitial([...values])])
-      for (const options of [{}, { model }]) await finish(await checkpointOf(model, 7), options);
+      for (const options of [{}, { model }]) await finish(await checkpointOf(model, 3), options);
 
     const model = withInitial(() => 1);
-    const bytes = await checkpointOf(model, 7);
-    await expect(finish(bytes)).rejects.toThrow('species.u.initial: is a function');
+    const bytes = await checkpointOf(model, 3);
+    await expect(finish(bytes)).rejects.toThrow('species.v.initial: is a function');
     expect((await (await finish(bytes, { model })).read()).values).toEqual(
       (await simulate(model, { engine })).values,
     );
   });
 
+  let early: Uint8Array;
   test.each([
     [{ cells: 20 }, 'cells: differs from the checkpoint'],
     [{ probes: [[0.1, 0.3]] }, 'probes[0][1]: differs'],
@@ -98,7 +106,7 @@ describe('resuming', () => {
     [{ time: { end: 0.05, step: 0.05 } }, 'time.end: 0.05 is before the present time'],
   ])('refuses a model with %j', async (fields, message) => {
     const model = { ...disc, ...fields } as ModelFile;
-    await expect(finish(await checkpointOf(disc, 2), { model })).rejects.toThrow(message);
+    await expect(finish((early ??= await checkpointOf(disc, 2)), { model })).rejects.toThrow(message);
   });
 });
 

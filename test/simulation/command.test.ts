@@ -12,7 +12,7 @@ import { encodeSnapshot } from '../../src/host/formats/snapshot.js';
 import { readGrid } from '../../src/host/problem/box.js';
 import { simulate } from '../../src/index.js';
 import { greenfield, inPackage } from '../interface/command.js';
-import { decay, disc, explosion } from './cases.js';
+import { decay, drop, explosion } from './cases.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'greenfield-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -98,7 +98,8 @@ async function interrupt(signal: NodeJS.Signals, args: string[], isReady: (stder
 }
 
 writeFileSync(at('start.ck'), encodeArchive({}));
-const endless = save('endless.json', { ...disc, time: { end: 1e7, step: 0.05 } });
+const species = { u: { diffusion: 0, reaction: 'v', initial: 0 }, ...drop.species };
+const endless = save('endless.json', { ...drop, species, time: { end: 1e7, step: 0.05 } });
 
 test('Ctrl-C leaves a checkpoint unasked, from which the run goes on to the same bits', async () => {
   writeFileSync(at('endless.checkpoint'), 'an older one');
@@ -123,7 +124,7 @@ test('Ctrl-C leaves a checkpoint unasked, from which the run goes on to the same
     '--out',
     at('v.npy'),
   );
-  const whole = await simulate({ ...disc, time }, { backend: 'cpu', threads: 1 });
+  const whole = await simulate({ ...drop, species, time }, { backend: 'cpu', threads: 1 });
   expect(readNpy('v.npy').values).toEqual(whole.fields.v.values);
 });
 
@@ -161,9 +162,9 @@ test('a surface that vanishes ends the run with its status, and exits with 0', (
   const model = {
     model: 'curvature-flow',
     box: decay.box,
-    cells: 32,
+    cells: 24,
     geometry: 'x^2 + y^2 - 0.25',
-    time: { end: 1, step: 0.001 },
+    time: { end: 1, step: 0.002 },
   };
   const summary = run(
     save('circle.json', model),

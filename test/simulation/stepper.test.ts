@@ -5,7 +5,7 @@ import { fitClock, stepAt, timeAt } from '../../src/host/simulation/clock.js';
 import { GreenfieldError, planSimulation, simulate, solve } from '../../src/index.js';
 import type { ModelFile, Problem, SimulationProgress } from '../../src/index.js';
 import { cpu, engines, gpu } from '../kfbi/engines.js';
-import { decay, disc, distance, explosion, first, wave } from './cases.js';
+import { cell, decay, disc, distance, explosion, first, wave } from './cases.js';
 
 const engine = await cpu.engine();
 const open = (model: ModelFile) => planSimulation(model, { engine });
@@ -204,6 +204,18 @@ describe('control', () => {
     const auto = new Backends(both.cpu, both.gpu, true);
     expect((await simulate(decay, { engine: auto, tolerance: 1e-9 })).backend).toBe('cpu');
   });
+});
+
+test('a steady state is done at the start, follows its parameters, and takes no steps', async () => {
+  const simulation = await open(cell);
+  expect(simulation).toMatchObject({ status: 'done', time: 0, steps: 0 });
+  const voltage = () => simulation.read().then(({ values }) => Math.max(...values));
+  const before = await voltage();
+  await simulation.change({ parameters: { E: 2e3 } });
+  expect((await voltage()) / before).toBeCloseTo(2, 5);
+  expect(simulation.traces()).toEqual((await open({ ...cell, parameters: { E: 2e3 } })).traces());
+  await expect(simulation.step()).rejects.toThrow('steady state');
+  await expect(simulation.change({ end: 1 })).rejects.toThrow('steady state');
 });
 
 describe('bad input', () => {

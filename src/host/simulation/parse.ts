@@ -32,6 +32,9 @@ const SHARED = [
   ...SETTING_NAMES,
 ];
 
+/** No valid file is deeper. */
+const MAX_DEPTH = 8;
+
 /** A model file, checked as far as that needs no plan. */
 export interface Scenario extends Omit<Setup, 'step'>, Omit<SimulationSettings, 'method'> {
   readonly name: string;
@@ -90,6 +93,14 @@ function readName({ model, inside, outside, bodies }: Fields): keyof typeof MODE
   expected('model', listOf(names), model);
 }
 
+/** New plans and checkpoints read the file again, when its owner may have edited it. Typed arrays are shared. */
+function copyOf(value: unknown, depth = MAX_DEPTH): unknown {
+  if (depth === 0) return value;
+  if (Array.isArray(value)) return value.map((entry) => copyOf(entry, depth - 1));
+  if (!isObject(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, entry]) => [name, copyOf(entry, depth - 1)]));
+}
+
 /** The options win over the file, and become part of the scenario's `fields`. */
 export async function parseScenario(file: unknown, options: SimulationSettings = {}): Promise<Scenario> {
   if (!isObject(file)) expected('model', 'an object, {"model": ..., "box": ..., ...}', file);
@@ -113,7 +124,7 @@ export async function parseScenario(file: unknown, options: SimulationSettings =
   return {
     name,
     model,
-    fields: { ...file, order, tolerance, parameters: Object.fromEntries(parameters) },
+    fields: { ...(copyOf(file) as Fields), order, tolerance, parameters: Object.fromEntries(parameters) },
     grid,
     parameters,
     geometry: file.geometry === undefined ? undefined : shapeReader.geometry(file.geometry, 'geometry'),
