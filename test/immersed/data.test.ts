@@ -77,6 +77,19 @@ test('a boundary layer that the grid misses draws a warning', async () => {
   expect(warnings.join()).toMatch(/changes too fast/);
 });
 
+test('a beta that jumps within a side is of first order, with a warning', async () => {
+  const flux = 1 / (1.013 + 0.987 / 7);
+  const exact = `if(x < 0.013, ${flux}*(x + 1), 1 - ${flux}*(1 - x)/7)`;
+  const { error, warnings } = await run({
+    cells: 16,
+    geometry: 'abs(y - 0.01) - 0.3',
+    inside: { beta: 'if(x < 0.013, 1, 7)', f: 0, exact },
+    surface: { neumann: 0 },
+  });
+  expect(error!.max).toBeLessThan(0.02);
+  expect(warnings.join()).toMatch(/^inside.beta: jumps near \(0, /);
+});
+
 test.each([
   [{ beta: 'x' }, /^inside.beta: must be positive, but is .* at \(/],
   [{ kappa: 'x' }, /^inside.kappa: must not be negative/],

@@ -127,3 +127,15 @@ test('a total belongs to the data of its solve, however late it is read', async 
   solver.dispose();
   expect(solution.surface!.inside!.totalFlux).toBeCloseTo(-0.64, 2);
 });
+
+test.each([
+  ['at a slant', '(x - 0.3)^2 + y^2 - 0.1', 1],
+  ['squarely', block(0, 0.8, -0.3, 0.3), 0],
+])('an interface that ends on an electrode %s', async (_, geometry, count) => {
+  const bodies = [
+    { geometry: 'x - 0.4', inside: { beta: 10 } },
+    { geometry, surface: { dirichlet: 1 } },
+  ];
+  const { warnings } = await run({ cells: 24, bodies, outside: {} });
+  expect(warnings.filter((warning) => /^bodies\[0\].*totalFlux/.test(warning))).toHaveLength(count);
+});

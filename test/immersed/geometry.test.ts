@@ -39,6 +39,38 @@ test('shapes that abut leave no seam', async () => {
   const joined = await run({ geometry: `min(${half(0.25)}, ${half(-0.25)})`, ...data });
   // The torsion function of the unit square, at its centre.
   expect(joined.sample([0, 0]).value).toBeCloseTo(0.0736713533, 5);
+  expect(joined.warnings.join()).not.toMatch(/slit/);
+});
+
+test.each(['y', 'y - 0.3*x - 0.02'])('a slit of no width along %s is reported at its tip', async (line) => {
+  const geometry = `max(x^2 + y^2 - 0.8, -max(abs(${line}), -x))`;
+  const { warnings } = await run({ cells: 16, geometry, inside: { f: 1 }, surface: { dirichlet: 0 } });
+  expect(warnings.join()).toMatch(/a slit that ends near \(0, 0(\.02)?\) has no width/);
+});
+
+test('fits do not reach round the tip of a crack', async () => {
+  const exact = '((x - 0.01)^2 + (y - 0.02)^2)^(1/4)*sin(atan2(y - 0.02, 0.01 - x)/2)';
+  const geometry = 'max(abs(y - 0.02) - 1e-5, 0.01 - x)';
+  expect(await errorOf({ geometry, outside: { exact, f: 0 }, surface: { neumann: 0 } })).toBeLessThan(0.1);
+});
+
+test('a surface that crosses itself is reported with its place', async () => {
+  const { warnings } = await run({ cells: 16, geometry: 'x^2 - y^2', inside: { beta: 100 }, outside: {} });
+  expect(warnings.join()).toMatch(/near \(0, 0\): the surface crosses itself/);
+});
+
+test.each([1e-5, 1.5])('a layer %f cells thick adds its resistances in series', async (cells) => {
+  const [start, width, resistance] = [0.046, cells / 8, 0.2];
+  const flux = 1 / (2 - width + width / 1e-3 + 2 * resistance);
+  const { sample } = await run({
+    cells: 16,
+    geometry: `max(${start} - x, x - ${start + width})`,
+    inside: { beta: 1e-3 },
+    outside: {},
+    surface: { resistance },
+    walls: { x: { dirichlet: 'x > 0' }, y: { neumann: 0 } },
+  });
+  expect(sample([-0.5, 0.3]).value).toBeCloseTo(flux / 2, 9);
 });
 
 test('a plate between two grid lines is seen', async () => {

@@ -164,3 +164,10 @@ test('open walls have no matrix, unless nothing solved reaches them', async () =
   await expect(assemble({ ...problem, outside: {} })).rejects.toThrow(/^walls: open/);
   await expect(assemble({ ...problem, inside: {} })).resolves.toHaveProperty('matrix');
 });
+
+test('a level that round-off blurs is reported, with a bound on its error', async () => {
+  const inside = { kappa: 1e-7, f: 1e-7 };
+  const { values, warnings } = await run({ geometry: 'x^2 + y^2 - 0.3', inside, outside: {}, walls: 'open' });
+  const [, bound] = warnings.join().match(/round-off may shift u by (\S+)/)!;
+  expect(Math.abs(values[0] - 1)).toBeLessThan(Number(bound));
+});

@@ -5,6 +5,7 @@ import { indexAlong, position3, type Grid } from '../grid.js';
 import { bodiesOf, type SideSpec, type Spec } from '../problem/spec.js';
 import { HAIR, traceOutline, type Trace } from './edges.js';
 import { checkNothingHides } from './hidden.js';
+import { slitWarnings } from './seams.js';
 
 /** A crossing keeps this far from a node, in cells, so that no arm has length zero. */
 const CLEARANCE = 1e-10;
@@ -49,7 +50,7 @@ export function layOut(spec: Scene, periodic: readonly boolean[], seesThinParts:
     const trace = traceOutline(grid, outline, periodic, [isSolved(0), isSolved(b + 1)]);
     checkNothingHides(grid, outline, trace);
     for (let node = 0; node < grid.size; node++) if (trace.inside[node]) regions[node] = b + 1;
-    warnings.push(...outline.warnings);
+    warnings.push(...outline.warnings, ...slitWarnings(grid, trace));
     return { at: outline.at, normal: outline.normal, inside: trace.inside, edges: trace.edges };
   });
 

@@ -29,6 +29,8 @@ export interface Trace {
   readonly near: Uint8Array;
   /** The fractions of the edge `axis * grid.size + node` at which the side changes, ascending. */
   readonly edges: Map<number, number[]>;
+  /** Where edges meet a part of no thickness within a solved side. */
+  readonly seams: readonly { node: number; axis: number; fraction: number }[];
 }
 
 /** `solved` tells whether the outside, and the inside, take the conditions of the walls. */
@@ -41,9 +43,12 @@ export function traceOutline(
   const { nodal } = outline;
   const near = nearSurface(grid, nodal);
   const inside = new Uint8Array(grid.size);
+  const seams: Trace['seams'][number][] = [];
   for (let node = 0; node < grid.size; node++) {
     inside[node] = nodal[node] < 0 ? 1 : 0;
-    if (near[node] && isInSliver(grid, outline, node, solved[inside[node]])) inside[node] ^= 1;
+    if (!near[node] || !isInSliver(grid, outline, node, solved[inside[node]])) continue;
+    inside[node] ^= 1;
+    if (solved[inside[node]]) seams.push({ node, axis: 0, fraction: 0 });
   }
   periodic.forEach((wraps, axis) => wraps && matchWalls(grid, outline, inside, axis));
 
@@ -57,11 +62,13 @@ export function traceOutline(
         const moved = ends.find((end) => nodal[end] < 0 !== (inside[end] === 1));
         const level =
           moved === undefined ? outline : { at: pastSliver(grid, outline.at, inside[moved] === 1) };
-        const roots = rootsOnEdge(line(grid, level, position3(grid, node), axis), ends, nodal, inside);
+        const along = line(grid, level, position3(grid, node), axis);
+        const { roots, touch } = rootsOnEdge(along, ends, nodal, inside);
         if (roots.length > 0) edges.set(axis * grid.size + node, roots);
+        if (touch !== undefined && solved[inside[node]]) seams.push({ node, axis, fraction: touch });
       }
   });
-  return { inside, near, edges };
+  return { inside, near, edges, seams };
 }
 
 /** The level may reach zero within a cell if it changes by as much towards some neighbour. */
@@ -150,12 +157,13 @@ function matchWalls(grid: Grid, { nodal }: Outline, inside: Uint8Array, axis: nu
 
 const samples = new Float64Array(PARTS + 1);
 
+/** `touch` is where the level comes to zero within a hair, and turns back. */
 function rootsOnEdge(
   level: (t: number) => number,
   ends: readonly [number, number],
   nodal: Float64Array,
   inside: Uint8Array,
-): number[] {
+): { roots: number[]; touch?: number } {
   // An end that was moved to the other side keeps the sign of that side.
   ends.forEach((node, end) => {
     const agrees = nodal[node] < 0 === (inside[node] === 1);
@@ -164,16 +172,21 @@ function rootsOnEdge(
   for (let j = 1; j < PARTS; j++) samples[j] = level(j / PARTS);
 
   const roots: number[] = [];
+  let touch: number | undefined;
   for (let j = 0; j < PARTS; j++) {
     const [a, b, fa, fb] = [j / PARTS, (j + 1) / PARTS, samples[j], samples[j + 1]];
     if (fa < 0 !== fb < 0) roots.push(signChange(level, a, b, fa, fb));
     else if (mayDip(j)) {
-      const t = findDip(fa < 0 ? (t) => -level(t) : level, a, b, 34);
-      if (!Number.isNaN(t))
-        roots.push(signChange(level, a, t, fa, level(t)), signChange(level, t, b, level(t), fb));
+      const dip = (slack: number): number =>
+        findDip((t) => (fa < 0 ? -level(t) : level(t)) - slack, a, b, 34);
+      const low = dip(HAIR * Math.abs(samples[0] + samples[PARTS]));
+      if (Number.isNaN(low)) continue;
+      const t = dip(0);
+      if (Number.isNaN(t)) touch = low;
+      else roots.push(signChange(level, a, t, fa, level(t)), signChange(level, t, b, level(t), fb));
     }
   }
-  return roots;
+  return { roots, touch: roots.find((t, r) => roots[r + 1] < t + HAIR) ?? touch };
 }
 
 /** Whether the slopes beside part j, carried on, would take the level through zero within it. */

@@ -8,6 +8,8 @@ import { neighbourhoodOf } from './neighbourhood.js';
 
 /** A point at distance r has the weight (r^2 + CORE^2)^(-(degree + 1) / 2). */
 const CORE = 1.6;
+/** The most ridge on a slope: enough to outweigh round-off, and no more, so that layers come out exact. */
+const SLOPE_RIDGE = 1e-10;
 
 export interface Choice {
   /** The weight of a crossing, relative to a node in its place. */
@@ -39,9 +41,11 @@ export class Fit {
     this.wanted = Math.floor(3 * (this.monomials.count - 1) * (dimension - 1) ** 0.6);
     // Where the points cannot tell a term, it is given up, at about the cost of the truncation error.
     const step = Math.min(0.1, 2 / Math.max(...cells));
-    this.ridge = this.monomials.exponents.map(([i, j, k]) =>
-      i + j + k === 0 ? 0 : 2 ** -(degree + 1) * step ** (degree + 1 - i - j - k),
-    );
+    this.ridge = this.monomials.exponents.map(([i, j, k]) => {
+      const power = i + j + k;
+      const cost = 2 ** -(degree + 1) * step ** (degree + 1 - power);
+      return power > 1 ? cost : power * Math.min(cost, SLOPE_RIDGE);
+    });
   }
 
   /** The index of the product of these coordinates. */

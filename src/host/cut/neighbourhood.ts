@@ -6,6 +6,8 @@ import type { CutGrid } from './cut-grid.js';
 const LINK = 1.5;
 /** A search stops at this many points, the nearest by their links. */
 const CAPACITY = 4096;
+/** A path that turns back by more than this, in cells, has gone round a tip. No polynomial follows it there. */
+const DETOUR = 1.01;
 
 export class Neighbourhood {
   /** What the last search found, the seed first: `count` points, and three offsets in cells for each. */
@@ -20,6 +22,8 @@ export class Neighbourhood {
   private readonly entries: Int32Array;
   /** By place in `points`, the one before it of the same point, which a periodic axis may bring round. */
   private readonly earlier = new Int32Array(CAPACITY);
+  /** By place in `points`, the length of the path from the seed, in the 1-norm. */
+  private readonly paths = new Float64Array(CAPACITY);
 
   constructor(private readonly cut: CutGrid) {
     this.search = new Neighbours(cut.places, 4);
@@ -31,7 +35,7 @@ export class Neighbourhood {
   gather(seed: number, offset: readonly number[], hops: number, radius: number): void {
     this.count = 0;
     this.radius = Infinity;
-    this.visit(seed, offset[0], offset[1], offset[2]);
+    this.visit(-1, seed, offset[0], offset[1], offset[2]);
     this.radius = radius;
     for (let hop = 0, e = 0; hop < hops; hop++) for (const end = this.count; e < end; e++) this.spread(e);
   }
@@ -50,7 +54,13 @@ export class Neighbourhood {
       const next = isPlain ? point + step * strides[axis] : cut.arm(point, axis, k & 1);
       if (next < 0) continue;
       if (point >= size || next >= size) step *= cut.armLength(point, axis, k & 1);
-      this.visit(next, axis === 0 ? x + step : x, axis === 1 ? y + step : y, axis === 2 ? z + step : z);
+      this.visit(
+        entry,
+        next,
+        axis === 0 ? x + step : x,
+        axis === 1 ? y + step : y,
+        axis === 2 ? z + step : z,
+      );
     }
     if (point < size) return;
     const { places } = cut;
@@ -58,6 +68,7 @@ export class Neighbourhood {
     for (const next of this.linksOf(point)) {
       const q = 3 * (next - size);
       this.visit(
+        entry,
         next,
         x + (places[q] - places[p]),
         y + (places[q + 1] - places[p + 1]),
@@ -66,23 +77,28 @@ export class Neighbourhood {
     }
   }
 
-  private visit(point: number, x: number, y: number, z: number): void {
+  private visit(from: number, point: number, x: number, y: number, z: number): void {
     const { points, offsets, entries, earlier, count } = this;
     const last = entries[point] < count && points[entries[point]] === point ? entries[point] : -1;
     if (last >= 0 && !this.wraps) return;
     if (x * x + y * y + z * z > this.radius * this.radius || count === CAPACITY) return;
-    for (let e = last; e >= 0; e = earlier[e])
-      if (
-        Math.abs(offsets[3 * e] - x) + Math.abs(offsets[3 * e + 1] - y) + Math.abs(offsets[3 * e + 2] - z) <
-        1
-      )
-        return;
+    for (let e = last; e >= 0; e = earlier[e]) if (this.distance(e, x, y, z) < 1) return;
+    const path = from < 0 ? 0 : this.paths[from] + this.distance(from, x, y, z);
+    if (from >= 0 && path > this.distance(0, x, y, z) + 2 * DETOUR) return;
+    this.paths[count] = path;
     points[count] = point;
     earlier[count] = last;
     offsets[3 * count] = x;
     offsets[3 * count + 1] = y;
     offsets[3 * count + 2] = z;
     entries[point] = this.count++;
+  }
+
+  /** From an entry, in the 1-norm. */
+  private distance(entry: number, x: number, y: number, z: number): number {
+    const { offsets } = this;
+    const first = 3 * entry;
+    return Math.abs(offsets[first] - x) + Math.abs(offsets[first + 1] - y) + Math.abs(offsets[first + 2] - z);
   }
 
   /** The crossing points of its region that are on the same sheet, or face it across the region. */

@@ -7,7 +7,8 @@ import type { Spec } from '../problem/spec.js';
 /** A surface that leans on a wall by less than this is square to it, and its mirror image continues it. */
 const SQUARE = 1e-6;
 
-function pointsOf(cut: CutGrid, region: number): number[] {
+/** The crossing points of a region. */
+export function pointsOf(cut: CutGrid, region: number): number[] {
   const points: number[] = [];
   for (let point = cut.grid.size; point < cut.size; point++)
     if (cut.regions[point] === region) points.push(point);
@@ -45,21 +46,28 @@ export function hasEdges(cut: CutGrid, spec: Spec, body: number): boolean {
   const sheets = neighbours.map((other) => points.filter((point) => regions[cut.twin(point)] === other));
   return sheets.some((sheet, s) => {
     if (!owns(spec, body, neighbours[s])) return false;
-    if (sheets.some((other) => other !== sheet && meet(cut, sheet, other))) return true;
+    if (sheets.some((other) => other !== sheet && meeting(cut, sheet, other) !== undefined)) return true;
     const normals = Float64Array.from(sheet.flatMap((point) => cut.crossingOf(point).normal));
     const outline = cut.outlines[Math.max(body, neighbours[s]) - 1];
     return levelCorner(grid, outline, { points: positionsOf(cut, sheet), normals }) !== undefined;
   });
 }
 
-/** Whether two sets of crossing points come as near as those of one surface do. */
-export function meet(cut: CutGrid, these: readonly number[], those: readonly number[]): boolean {
-  if (these.length === 0 || those.length === 0) return false;
+/** One of `those` crossing points that comes as near to one of `these` as the points of a surface do. */
+export function meeting(
+  cut: CutGrid,
+  these: readonly number[],
+  those: readonly number[],
+  counts: (one: number, other: number) => boolean = () => true,
+): number | undefined {
+  if (these.length === 0 || those.length === 0) return undefined;
   const reach = 1.5 * Math.max(...cut.grid.spacing);
   const search = new Neighbours(positionsOf(cut, these), reach);
-  return those.some((point) => {
+  return those.find((point) => {
     const [x, y, z] = cut.position(point);
-    return search.within(x, y, z, reach) > 0;
+    for (let m = search.within(x, y, z, reach) - 1; m >= 0; m--)
+      if (counts(these[search.found[m]], point)) return true;
+    return false;
   });
 }
 

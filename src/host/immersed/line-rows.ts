@@ -7,6 +7,8 @@ import type { AddTerm } from './rows.js';
 
 /** Past this ratio on one line, beta is no polynomial, and only the flux form is safe. */
 const ROUGH = 8;
+/** Nor is it, if one step changes it by more than this share, and by far more than all others together. */
+const [JUMP, DOMINANT] = [0.05, 4];
 
 /** The flux form of -d/dk (beta_kk du/dk), with arms that end at the surface (Shortley and Weller). */
 export function addShortArms(
@@ -44,7 +46,7 @@ export function addLineOperator(
     const { constant } = material.fields[axis][axis] ?? {};
     return line.map(({ point }) => constant ?? material.entry(axis, axis, cut.position(point)));
   });
-  const isRough = entries.map((betas) => Math.max(...betas) > ROUGH * Math.min(...betas));
+  const isRough = entries.map((betas, axis) => isNoPolynomial(lines[axis], betas));
   if (isRough.some((rough, axis) => rough && Math.min(cut.arm(node, axis, 0), cut.arm(node, axis, 1)) < 0))
     return false;
   if (!material.isDiagonal && !addMixedTerms(cut, material, node, order, add)) return false;
@@ -115,6 +117,16 @@ function addMixedTerms(cut: CutGrid, material: Material, node: number, order: nu
     addDifferences(line, (j) => factor * first[j], add);
   }
   return true;
+}
+
+function isNoPolynomial(line: readonly Stop[], betas: readonly number[]): boolean {
+  const [least, most] = [Math.min(...betas), Math.max(...betas)];
+  if (most > ROUGH * least) return true;
+  if (most < (1 + JUMP) * least || line.length < 4) return false;
+  const along = [...line.keys()].sort((i, j) => line[i].offset - line[j].offset).map((j) => betas[j]);
+  const steps = along.slice(1).map((beta, j) => Math.abs(beta - along[j]));
+  const largest = Math.max(...steps);
+  return largest > DOMINANT * (steps.reduce((sum, step) => sum + step) - largest);
 }
 
 /** A line from wall to wall is all that there is, however few its points. */

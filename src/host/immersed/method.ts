@@ -13,7 +13,13 @@ import { OpenSolver } from './open/solver.js';
 import { closed, crowdingWarnings, findSpace } from './open/space.js';
 import { readings } from './outcome.js';
 import type { Discretisation, Scheme } from './scheme.js';
-import { roughnessWarnings, thinPartWarnings } from './warnings.js';
+import {
+  jumpWarnings,
+  junctionWarnings,
+  pinchWarnings,
+  roughnessWarnings,
+  thinPartWarnings,
+} from './warnings.js';
 
 export function schemeMethod(scheme: Scheme): Method {
   return (spec, context) => new SchemePlan(scheme, spec, context);
@@ -47,6 +53,9 @@ class SchemePlan implements MethodPlan {
       ...cut.warnings,
       ...absent,
       ...thinPartWarnings(cut, closed(spec)),
+      ...pinchWarnings(cut, closed(spec)),
+      ...junctionWarnings(cut, closed(spec)),
+      ...jumpWarnings(cut, spec, this.discretisation.system.beta),
       ...(space && this.edged.includes(true) ? crowdingWarnings(cut, space) : []),
       ...(this.discretisation.warnings ?? []),
     ];

@@ -7,7 +7,7 @@ import { ownField, surfaceDatum } from '../cut/data.js';
 import { forEachOnFace } from '../box/faces.js';
 import type { SideName, Spec } from '../problem/spec.js';
 import { cutOff } from './cutoff.js';
-import { liesOn, meet, surfacePoints } from './edges.js';
+import { liesOn, meeting, surfacePoints } from './edges.js';
 import { materialsOf, type Material } from './material.js';
 import { areaOf, overhangOf, sectionOf, shareOfAxis, sliverOf, volumeOf } from './quadrature.js';
 import { Roles, type Bound } from './roles.js';
@@ -69,7 +69,7 @@ export class FluxBalance {
     for (let point = cut.grid.size; point < cut.size; point++)
       if (isWithin(point) && !isOwn.has(point) && isLevel(point)) zeros.push(point);
     const interfaces = own.filter((point) => kindAt(point) === 'interface');
-    if (meet(cut, interfaces, zeros)) return undefined;
+    if (meeting(cut, interfaces, zeros) !== undefined) return undefined;
 
     // psi cannot vanish on a wall that the surface meets, so the flux through that wall counts instead.
     const isMet = cut.grid.cells.map((_, axis) =>

@@ -87,7 +87,7 @@ export class OpenSolver {
       best = Math.min(best, error);
       if (goal === tolerance && error <= (stalls > 0 ? Math.max(tolerance, FLOOR) : tolerance)) break;
       if (stalls > STALLS) {
-        const message = `the values on the open walls reached ${error.toExponential(0)}, not ${tolerance}`;
+        const message = `the values on the open walls reached ${error.toExponential(1)}, not ${tolerance}`;
         throw new GreenfieldError('convergence', message, 'tolerance');
       }
       expected = error;
@@ -99,7 +99,15 @@ export class OpenSolver {
       krylov.solution.forEach((value, k) => (x[nodes[k]] += unit * value));
       expected *= reduction;
     }
-    return { iterations, warnings: load.warnings };
+    return { iterations, warnings: [...load.warnings, ...this.levelWarnings(spec)] };
+  }
+
+  /** The level is a net flux over what takes it up, and the round-off of that flux grows with the cells. */
+  private levelWarnings({ grid }: Spec): string[] {
+    const floor = (3 * Math.max(...grid.cells) * Number.EPSILON) / Math.abs(this.level?.charge ?? Infinity);
+    if (floor <= Math.max(this.context.tolerance, FLOOR)) return [];
+    const error = `round-off may shift u by ${floor.toExponential(0)} of its size`;
+    return [`tolerance: so little takes up flux in this open space that ${error}`];
   }
 
   /** Shifts the level of u until the net flux is right, if that is asked for. Returns the mismatch. */
