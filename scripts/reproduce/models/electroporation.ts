@@ -120,7 +120,7 @@ async function* againstExact(): AsyncIterable<Comparison> {
   for (const [name, fields] of variants) {
     const errors = await each(grids, async (cells) => circleError(await runCircle(cells, fields), Infinity));
     const row = order(`A: static circle${name}`, 2, grids, errors);
-    // A method of second order is shown, not judged: it falls on either side of 1/4.
+    // The default is judged. Formulas of second order reach 1/4 only in the limit.
     yield name ? { ...row, limit: Infinity } : row;
   }
   for (const [end, some] of [
