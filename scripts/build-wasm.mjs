@@ -26,7 +26,10 @@ async function compile() {
 /** Each class's fields as [offset, bytes]. Reals take 8 bytes and the rest 4, each aligned to its size. */
 function layouts(source) {
   const classes = [...source.matchAll(/@unmanaged\s+export class (\w+) \{(.*?)^\}/gms)];
-  return classes.map(([, name, body]) => {
+  return classes.map(([, name, body], index) => {
+    // Planners find a layout by its name alone.
+    if (classes.findIndex(([, other]) => other === name) < index)
+      throw new Error(`Two records are named ${name}.`);
     let end = 0;
     const fields = [...body.matchAll(/^ {2}(\w+): (\w+)[^;(]*;$/gm)].map(([, field, type]) => {
       const bytes = type === 'f64' ? 8 : 4;

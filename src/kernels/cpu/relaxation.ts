@@ -18,9 +18,9 @@ export function cpuRelaxation(workspace: CpuWorkspace, mostRows: number, width: 
     },
     on(b, x) {
       const operands = { b: workspace.address(b), x: workspace.address(x) };
-      const record = workspace.record('Sweep', { ...stored, ...operands, width, batch });
+      const record = workspace.record('Relaxing', { ...stored, ...operands, width, batch });
       return (first, count) => {
-        workspace.amend('Sweep', record, { first, end: first + count });
+        workspace.amend('Relaxing', record, { first, end: first + count });
         workspace.job('relax', record, Math.ceil(count / batch), COST * width * count)();
       };
     },

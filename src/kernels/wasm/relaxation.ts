@@ -2,7 +2,7 @@
 import { add, both, collect, mul, pair, total, word } from './simd';
 
 @unmanaged
-export class Sweep {
+export class Relaxing {
   columns: usize;
   weights: usize;
   width: usize;
@@ -14,7 +14,7 @@ export class Sweep {
   batch: usize;
 }
 
-export function relax(job: Sweep, task: usize): void {
+export function relax(job: Relaxing, task: usize): void {
   const width = job.width;
   const x = job.x;
   const b = job.b;
