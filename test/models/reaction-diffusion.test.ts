@@ -288,7 +288,7 @@ describe('edits and nodal data', () => {
 
   test('values given only inside are as good as the expression, to second order', async () => {
     const misses = [];
-    for (const cells of [16, 64]) {
+    for (const cells of [24, 96]) {
       const simulation = await open(fieldsOf('sin(2*x + y)', cells));
       const nodal = await run(fieldsOf((await simulation.read()).values, cells));
       await simulation.run();
