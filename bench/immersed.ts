@@ -29,7 +29,7 @@ function interfaceProblem(dimension: 2 | 3, cells: number, order: 2 | 4): object
   };
 }
 
-/** Times are the processor's, which other work on the machine disturbs least. */
+/** Times are the processor's, which other work disturbs least. They include the compiler's own threads. */
 const PRELUDE = `
   const { solve, plan } = await import(process.argv[1]);
   const problem = JSON.parse(process.argv[2]);
@@ -64,15 +64,14 @@ export function benchImmersed(): number {
   console.log(`${'warm box solve, 1024^2'.padEnd(44)}${(1000 * box.seconds).toFixed(1)} ms`);
   const published = CASES.filter(({ scheme, table }) => scheme === 'direct-iim' && table === '3');
   const runs: Run[] = [
-    ...([2, 4] as const).flatMap((order) => [
-      {
-        name: `interface, order ${order}, 1024^2`,
-        problem: interfaceProblem(2, 1024, order),
-        bytes: 1e9,
-        seconds: BOX_SOLVES * box.seconds,
-      },
-      { name: `interface, order ${order}, 128^3`, problem: interfaceProblem(3, 128, order), bytes: 3e9 },
-    ]),
+    ...([2, 4] as const).map((order) => ({
+      name: `interface, order ${order}, 1024^2`,
+      problem: interfaceProblem(2, 1024, order),
+      bytes: 1e9,
+      seconds: BOX_SOLVES * box.seconds,
+    })),
+    // Order 2 needs less memory.
+    { name: 'interface, order 4, 128^3', problem: interfaceProblem(3, 128, 4), bytes: 3e9 },
     ...published.map((entry) => ({
       name: 'direct-iim, Table 3 of its paper, 81^3',
       problem: { ...problemOf(entry, 81), method: 'direct-iim' },

@@ -18,7 +18,7 @@ interface Stage {
 
 /** The weights of the sweeps: Chebyshev polynomials for the upper part of a spectrum that ends at 1. */
 const FINE = [1.07, 1.75, 4.6];
-/** Coarse rows are dearer, and a third sweep on them saves no iterations. */
+/** Coarse rows are dearer, and a third sweep on them saves less than it costs. */
 const COARSE = [1.14, 3];
 
 /** Plans x <- nearly B^-1 b, and frees the level. b stays. */

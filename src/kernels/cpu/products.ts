@@ -17,9 +17,12 @@ function matrix(
   const items = starts.length - 1;
   const budget = batchSize(1);
   const shares = [0];
-  for (let item = 1; item <= items; item++)
-    if (item === items || costBefore(item) - costBefore(shares[shares.length - 1]) >= budget)
-      shares.push(item);
+  for (let item = 1, spent = costBefore(0); item <= items; item++) {
+    const cost = costBefore(item);
+    if (item < items && cost - spent < budget) continue;
+    shares.push(item);
+    spent = cost;
+  }
   const stored = {
     ...fields,
     shares: workspace.table(Int32Array.from(shares)),
