@@ -34,6 +34,12 @@ describe('auto', () => {
     expect(solution.error?.max).toBeLessThan(1e-7);
   });
 
+  test('sees a thin part that passes through a wall between nodes', async () => {
+    const channel = { geometry: 'abs(y - 0.02) - 1/64', inside: { f: 1, kappa: 1 }, surface: { neumann: 0 } };
+    const { sample } = await run({ ...plain, cells: 32, ...channel });
+    expect(sample([0, 0.02]).value).toBeCloseTo(1 - 1 / Math.cosh(1), 4);
+  });
+
   test('takes immersed for corners in open space', async () => {
     const problem = { ...disc, geometry: square, outside: {}, walls: 'open' };
     expect(await run(problem)).toMatchObject({

@@ -15,7 +15,7 @@ export function levelSetShape(grid: Grid, level: Field): Shape {
   const levels = readLevels(grid, level);
   const inside = classify(grid, levels.nodal);
   const crossings = findCrossings(grid, levels, inside);
-  const { cutCells, points, normals } = crossings;
+  const { cutCells, throughWall, points, normals } = crossings;
 
   const radius = LEAST_DISTANCE * Math.max(...grid.spacing);
   const search = new Neighbours(points, 4 * radius);
@@ -28,7 +28,15 @@ export function levelSetShape(grid: Grid, level: Field): Shape {
   const areas = new Float64Array(kept.length);
   owners.forEach((owner, p) => (areas[owner] += crossings.areas[p]));
   const cloud = { points: gather3(points, kept), normals: gather3(normals, kept) };
-  return { inside, cutCells, ...cloud, areas, warnings: levels.warnings, ...queries(grid, levels, cloud) };
+  return {
+    inside,
+    cutCells,
+    throughWall,
+    ...cloud,
+    areas,
+    warnings: levels.warnings,
+    ...queries(grid, levels, cloud),
+  };
 }
 
 /** A function of its own, so that the closures do not keep the nodal values alive. */
@@ -64,13 +72,14 @@ function findCrossings(
   grid: Grid,
   levels: Levels,
   inside: Uint8Array,
-): Pick<Shape, 'cutCells' | 'points' | 'normals' | 'areas'> {
+): Pick<Shape, 'cutCells' | 'points' | 'normals' | 'areas' | 'throughWall'> {
   const { nodal } = levels;
   const cutCells: number[] = [];
   const points: number[] = [];
   const normals: number[] = [];
   const areas: number[] = [];
   const suspects = new Set<number>();
+  let throughWall: number | undefined;
   const volume = grid.spacing.reduce((product, h) => product * h);
 
   /** Records the crossing between a and b, counted in cells from the node along the axis. */
@@ -94,9 +103,10 @@ function findCrossings(
   /** Two sheets may pass between nodes of one sign. */
   function crossTwice(node: number, axis: number): void {
     const along = line(grid, levels, position3(grid, node), axis);
-    const t = findDip(inside[node] ? (t) => -along(t) : along, -1, 1);
+    const t = findDip(inside[node] ? (t) => -along(t) : along, -1, 1, 38);
     if (Number.isNaN(t)) return;
     const end = Math.sign(t);
+    if (isOnWall(grid, node) && Math.abs(along(t)) > 1e-10 * Math.abs(along(-end))) throughWall ??= node;
     cross(node, axis, 0, t, nodal[node], along(t));
     cross(node, axis, t, end, along(t), nodal[node + end * grid.strides[axis]]);
   }
@@ -112,6 +122,7 @@ function findCrossings(
   for (const node of suspects) if (!isOnWall(grid, node)) checkSaddle(grid, levels, node);
   return {
     cutCells,
+    throughWall,
     points: Float64Array.from(points),
     normals: Float64Array.from(normals),
     areas: Float64Array.from(areas),

@@ -7,6 +7,8 @@ export interface Shape {
   readonly inside: Uint8Array;
   /** The lowest corner of each cell that the surface passes through; cells may repeat. */
   readonly cutCells: readonly number[];
+  /** A node on a wall, beside which a part passes through it unseen by the nodes. */
+  readonly throughWall?: number;
   /** Points on the surface, about one largest spacing apart. */
   readonly points: Float64Array;
   /** Unit normals at the points, to the outside. */

@@ -65,11 +65,11 @@ function* closeApproaches(
     }
 }
 
-function checkWallsUncut(grid: Grid, { inside }: Shape): void {
+function checkWallsUncut(grid: Grid, { inside, throughWall }: Shape): void {
   for (let axis = 0; axis < grid.dimension; axis++)
     for (const end of [0, 1])
       forEachOnFace(grid, axis, end * grid.cells[axis], (node) => {
-        if (inside[node] === inside[0]) return;
+        if (inside[node] === inside[0] && node !== throughWall) return;
         const place = `${wallName(axis, end)} near ${formatPoint(nodePosition(grid, node))}`;
         throw new GreenfieldError(
           'unsupported',
