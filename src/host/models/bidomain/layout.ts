@@ -59,12 +59,12 @@ export class Layout {
   mask(region: Term): Float64Array {
     const { inside } = this.domain;
     const mask = this.sample(region);
-    const bad = mask.findIndex((value, node) => inside[node] && value !== 0 && value !== 1);
+    const bad = mask.findIndex((value, node) => inside[node] === 1 && value !== 0 && value !== 1);
     if (bad >= 0) {
       const place = formatPoint(nodePosition(this.grid, bad));
       refuse(region.path, `is ${mask[bad]} at ${place}; it must be 1 or 0, as a comparison like "x < 0" is`);
     }
-    if (!mask.some((value, node) => value && inside[node]))
+    if (!mask.some((value, node) => value === 1 && inside[node] === 1))
       refuse(region.path, 'holds no node of the tissue; move it, or use more cells');
     return mask;
   }
