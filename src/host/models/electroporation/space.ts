@@ -5,7 +5,7 @@ import type { Grid } from '../../grid.js';
 import { immersed } from '../../immersed/immersed.js';
 import { areaOf } from '../../immersed/quadrature.js';
 import { Roles } from '../../immersed/roles.js';
-import { thinPartWarnings } from '../../immersed/warnings.js';
+import { pinchWarnings, thinPartWarnings } from '../../immersed/warnings.js';
 import type { GridSystem } from '../../multigrid/system.js';
 import { refuse } from '../../problem/check.js';
 import type { Field, Jumps, SideSpec, Spec } from '../../problem/spec.js';
@@ -88,6 +88,6 @@ export function discretise(
     system,
     sites,
     order: scheme.features.includes('order 4') ? order : 2,
-    warnings: [...cut.warnings, ...thinPartWarnings(cut, spec), ...warnings],
+    warnings: [...cut.warnings, ...thinPartWarnings(cut, spec), ...pinchWarnings(cut, spec), ...warnings],
   };
 }
