@@ -41,16 +41,22 @@ export function scaledStencil(
   return differences(workspace, { weights, coefficients, diagonal });
 }
 
-function pickRows({ starts, columns, values }: SparseData, targets: Int32Array): SparseData {
-  const ends = new Int32Array(targets.length + 1);
-  targets.forEach((row, k) => (ends[k + 1] = ends[k] + starts[row + 1] - starts[row]));
-  const count = ends[targets.length];
-  const picked = { starts: ends, columns: new Int32Array(count), values: new Float64Array(count), targets };
+/** Some rows of a matrix, on the backend. */
+function pickRows(device: Workspace, arena: Arena, matrix: Rows, targets: Int32Array): Matrix {
+  const { starts } = matrix.view();
+  const count = targets.reduce((sum, row) => sum + starts[row + 1] - starts[row], 0);
+  const picked = arena.rows(targets.length, count);
+  const from = matrix.view();
+  const [ends, columns, values] = picked.parts.map((part) => part.view());
   targets.forEach((row, k) => {
-    picked.columns.set(columns.subarray(starts[row], starts[row + 1]), ends[k]);
-    picked.values.set(values.subarray(starts[row], starts[row + 1]), ends[k]);
+    const [first, end] = [from.starts[row], from.starts[row + 1]];
+    columns.set(from.columns.subarray(first, end), ends[k]);
+    values.set(from.values.subarray(first, end), ends[k]);
+    ends[k + 1] = ends[k] + end - first;
   });
-  return picked;
+  const stored = sparse(device, { ...picked.view(), targets });
+  arena.free(picked);
+  return stored;
 }
 
 /** Plans y <- T y, for a T that is the identity but for the given rows. */
@@ -92,16 +98,13 @@ export function planOperators(device: Workspace, system: GridSystem): Operators 
     const { targets } = system.rows;
     const { matrix: guiding, scales } = guidingRows(arena, system);
     const stencil = scaledStencil(device, system, scales);
-    const product = productOf(
-      stencil,
-      system.stencil.taps,
-      sparse(device, pickRows(guiding.view(), targets)),
-    );
+    const product = productOf(stencil, system.stencil.taps, pickRows(device, arena, guiding, targets));
 
     const places = placesOf(arena, system);
     const { band, matrix } = mend(arena, guiding, targets, places);
+    arena.free(guiding);
     const level = finestLevel(arena, matrix, system.beta, places);
-    arena.free(guiding, places);
+    arena.free(places);
 
     // The cycle is for T S, and smooths with that product itself.
     const applyBand = inPlace(device, band);
