@@ -8,8 +8,8 @@ import { neighbourhoodOf } from './neighbourhood.js';
 
 /** A point at distance r has the weight (r^2 + CORE^2)^(-(degree + 1) / 2). */
 const CORE = 1.6;
-/** The most ridge on a slope: enough to outweigh round-off, and no more, so that layers come out exact. */
-const SLOPE_RIDGE = 1e-10;
+/** The most ridge on the lowest degrees. It is small, so that layers and quadratics come out exact. */
+const MOST_RIDGE = [0, 1e-10, 1e-6];
 
 export interface Choice {
   /** The weight of a crossing, relative to a node in its place. */
@@ -44,7 +44,7 @@ export class Fit {
     this.ridge = this.monomials.exponents.map(([i, j, k]) => {
       const power = i + j + k;
       const cost = 2 ** -(degree + 1) * step ** (degree + 1 - power);
-      return power > 1 ? cost : power * Math.min(cost, SLOPE_RIDGE);
+      return Math.min(cost, MOST_RIDGE[power] ?? cost);
     });
   }
 
