@@ -1,4 +1,5 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { torusDistance } from '../../scripts/reproduce/models/torus-section.js';
 import type { Backends } from '../../src/host/engine.js';
 import { planSimulation, resumeSimulation, simulate } from '../../src/index.js';
 import type { CurvatureFlowModel, SimulationResult } from '../../src/index.js';
@@ -49,21 +50,6 @@ function eventIn(message = '') {
   return { time: Number(time), place: place.split(', ').map(Number) };
 }
 
-/** The torus's section in the (r, z) plane, by explicit steps of a polygon. */
-function torusSection(end: number, count = 120, steps = 2000) {
-  const angles = range(1, count).map((k) => (2 * Math.PI * k) / count);
-  let points = angles.map((a) => [0.8 + 0.34 * Math.cos(a), 0.34 * Math.sin(a)]);
-  for (let step = 0; step < steps; step++)
-    points = points.map(([r, z], k) => {
-      const [[r0, z0], [r1, z1]] = [points[(k + count - 1) % count], points[(k + 1) % count]];
-      const square = ((r1 - r0) ** 2 + (z1 - z0) ** 2) / 4;
-      const [nr, nz] = [z1 - z0, r0 - r1].map((n) => n / 2 / Math.sqrt(square));
-      const speed = (((r0 - 2 * r + r1) * nr + (z0 - 2 * z + z1) * nz) / square - nr / r) / 2;
-      return [r + (end / steps) * speed * nr, z + (end / steps) * speed * nz];
-    });
-  return points;
-}
-
 describe('accuracy', () => {
   test.each([
     { dimension: 2, geometry: CIRCLE, cells: 64, limit: 1e-4 },
@@ -93,15 +79,10 @@ describe('accuracy', () => {
   });
 
   test('a torus follows its axisymmetric section', async () => {
-    const section = torusSection(0.05);
+    const fromSection = torusDistance(0.05, 120);
     const distance = ([x, y, z]: number[]) => {
       const height = 0.8 * z - 0.6 * y;
-      const r = Math.sqrt(x * x + y * y + z * z - height ** 2);
-      const gaps = section.map(([s, w]) => Math.hypot(s - r, w - height));
-      const k = gaps.indexOf(Math.min(...gaps));
-      const [[r0, z0], [r1, z1]] = [section.at(k - 1)!, section[(k + 1) % section.length]];
-      const across = (r - section[k][0]) * (z1 - z0) - (height - section[k][1]) * (r1 - r0);
-      return across / Math.hypot(r1 - r0, z1 - z0);
+      return fromSection(Math.sqrt(x * x + y * y + z * z - height ** 2), height);
     };
     const result = await run(model(3, askew(TORUS), 48, 0.05));
     // The tube moves two cells, and ends only five in radius. The error is to stay under h^2.

@@ -1,6 +1,7 @@
 // Mean curvature flow against the tables of Zhou, Li and Ying. An error is a point's distance to the surface.
 import { simulate, type CurvatureFlowModel, type SimulationResult } from '../../../src/index.js';
 import type { Comparison } from '../comparison.js';
+import { torusDistance } from './torus-section.js';
 
 type Shape = CurvatureFlowModel['geometry'];
 type Errors = readonly [max: number, rms: number];
@@ -64,8 +65,8 @@ function errorsOf(distances: readonly number[]): Errors {
 }
 
 function* against(name: string, ours: Errors, published: Errors): Iterable<Comparison> {
-  yield { source, name: `${name}, max`, published: published[0], ours: ours[0] };
-  yield { source, name: `${name}, RMS`, published: published[1], ours: ours[1] };
+  yield { source, name: `${name}, max`, published: published[0], limit: 1.5 * published[0], ours: ours[0] };
+  yield { source, name: `${name}, RMS`, published: published[1], limit: 1.5 * published[1], ours: ours[1] };
 }
 
 async function* roundShapes(): AsyncIterable<Comparison> {
@@ -124,25 +125,34 @@ function distancesTo(fine: SimulationResult, coarse: SimulationResult): number[]
   );
 }
 
-/** The paper gives neither its end time nor its finest grid, so its figures are only a guide. */
-async function* convergence(name: string, geometry: Shape, published: Errors): AsyncIterable<Comparison> {
-  const fine = await flow(3, geometry, 256, 0.08, 0.2);
+/** The paper gives no end time for these two, so its figures are only a guide. */
+async function* torus(): AsyncIterable<Comparison> {
+  const distance = torusDistance(0.08, 320);
+  const errors: Errors[] = [];
+  // At 64 cells the tube ends five cells in radius, too few to show the order.
+  for (const cells of [128, 256]) {
+    const points = rowsOf(await flow(3, TORUS, cells, 0.08, 0.2));
+    errors.push(errorsOf(points.map(([x, y, z]) => distance(Math.hypot(x, y), z))));
+  }
+  yield* against('Table 7, torus, 128 cells against its section', errors[0], [1.65e-3, 3.08e-4]);
+  yield* against('Table 7, torus, 256 cells against its section', errors[1], [1.29e-3, 1.64e-4]);
+  // The ratio is 0.25 at second order, and 0.5 at first.
+  yield { source, name: '  RMS over that at 128 cells', limit: 0.35, ours: errors[1][1] / errors[0][1] };
+}
+
+async function* molecule(): AsyncIterable<Comparison> {
+  const fine = await flow(3, MOLECULE, 256, 0.08, 0.2);
   const errors: Errors[] = [];
   for (const cells of [64, 128])
-    errors.push(errorsOf(distancesTo(fine, await flow(3, geometry, cells, 0.08, 0.2))));
-  yield* against(`${name}, 128 cells against 256, t = 0.08`, errors[1], published);
-  // At second order the ratio is (1 - 1/4) / (4 - 1/4) = 0.2, and at first order 0.33.
-  yield {
-    source,
-    name: `${name}, RMS at 128 cells over that at 64`,
-    limit: 0.27,
-    ours: errors[1][1] / errors[0][1],
-  };
+    errors.push(errorsOf(distancesTo(fine, await flow(3, MOLECULE, cells, 0.08, 0.2))));
+  yield* against('Table 8, molecule, 128 cells against 256', errors[1], [1.79e-3, 4.43e-4]);
+  // The ratio is (1 - 1/4) / (4 - 1/4) = 0.2 at second order, and 0.33 at first.
+  yield { source, name: '  RMS over that at 64 cells', limit: 0.27, ours: errors[1][1] / errors[0][1] };
 }
 
 export async function* compare(): AsyncIterable<Comparison> {
   yield* roundShapes();
-  yield* convergence('Table 7, torus', TORUS, [1.65e-3, 3.08e-4]);
-  yield* convergence('Table 8, molecule', MOLECULE, [1.79e-3, 4.43e-4]);
+  yield* torus();
+  yield* molecule();
   yield* star();
 }

@@ -18,7 +18,7 @@ const [SHARP, CLIMB] = [1.9173, 4];
 /** The least component of a normal that a motion is divided by. */
 const GRAZING = 0.2;
 
-/** In a substep a leader moves at most this far, in cells, and this share of its radius of curvature. */
+/** In a substep a leader moves at most this far, in cells, and about this share of its radius of curvature. */
 const [STRIDE, TURN] = [0.4, 0.03];
 /** In h^2: a substep that suits any curvature which a net can hold, and that is stable for strays. */
 export const SHORTEST = 0.1;
