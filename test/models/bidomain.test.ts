@@ -178,7 +178,7 @@ describe('a run', () => {
     parameters: { threshold: 0.25 },
     kinetics: { theta: 'threshold' },
     initial: { V: 'exp(-9*((x - 0.7)^2 + y^2))' },
-    probes: [[0.25, 0.25]],
+    probes: [[0.125, 0]],
   };
 
   test.each([
@@ -204,7 +204,7 @@ describe('a run', () => {
       expect(distance(values, (await theirs.read(name)).values)).toBeLessThan(
         1e-5 * Math.max(1, largest(values)),
       );
-      expect(ours.traces()[`${name}[0]`][5]).toBeCloseTo(values[10 * 17 + 10], 5);
+      expect(ours.traces()[`${name}[0]`][5]).toBeCloseTo(values[8 * 17 + 9], 5);
     }
   });
 
