@@ -123,13 +123,21 @@ export class Arena {
       const end = Math.min(first + CHUNK, size);
       first = this.routines[routine](first, end, ...values, out.address);
       if (first === end) continue;
-      const full = out;
-      out = this.rows(size, (capacity = 2 * capacity + CHUNK));
-      out.parts.forEach((part, k) => part.view().set(full.parts[k].view()));
-      this.free(full);
+      out = this.move(out, (capacity = 2 * capacity + CHUNK));
     }
     for (const part of out.parts.slice(1)) this.shorten(part, out.view().columns.length);
     return out;
+  }
+
+  /** The same rows in the lowest room for `capacity` entries. Room that was used before costs no new pages. */
+  move(rows: Rows, capacity = rows.view().columns.length): Rows {
+    const moved = this.rows(rows.size, capacity);
+    moved.parts.forEach((part, k) => {
+      const to = part.view();
+      to.set(rows.parts[k].view().subarray(0, to.length));
+    });
+    this.free(rows);
+    return moved;
   }
 
   /** Gives back what lies past the first entries of a list. */

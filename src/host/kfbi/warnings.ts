@@ -1,7 +1,6 @@
 // What the user should know about a result.
 import { formatPoint, nodePosition } from '../grid.js';
 import { maxNorm } from '../linear/norms.js';
-import type { Cloud } from './cloud.js';
 
 import type { State } from './iteration.js';
 import type { Patches } from './patches.js';

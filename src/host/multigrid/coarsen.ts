@@ -44,5 +44,6 @@ export function interpolation(
   const operands = [strong, direct, numbers, sums, leaks, wholes, arena.accumulator(width)];
   const weights = arena.build('interpolateRows', size, 4 * size, ...operands);
   arena.free(...operands);
-  return { weights, width, coarseRanks };
+  // The weights lie amid what was freed, and would split the room that the next matrix needs.
+  return { weights: arena.move(weights), width, coarseRanks };
 }

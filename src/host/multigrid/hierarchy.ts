@@ -62,7 +62,7 @@ export function coarsen(arena: Arena, { matrix, masses, ranks }: Level): Coarsen
   if (width === 0 || width > STALLED * matrix.size) return undefined;
   const restriction = weightedTranspose(arena, prolongation, masses, width);
   const rows = [arena.accumulator(matrix.size), arena.accumulator(width)];
-  const expected = matrix.view().columns.length >> 1;
+  const expected = Math.ceil(0.75 * matrix.view().columns.length);
   const coarse = arena.build('tripleProduct', width, expected, restriction, matrix, prolongation, ...rows);
   arena.free(matrix, masses, ranks, ...rows);
 

@@ -77,6 +77,16 @@ export class Accumulator {
     return norm;
   }
 
+  /** Moves the entries of at most `least` to a column that it has, but for the first `kept`. The sum of the row stays. */
+  lump(column: i32, kept: i32, least: f64): void {
+    for (let m = kept; m < this.count; m++) {
+      const j = this.columns[m];
+      if (j == column || abs(this.sums[j]) > least) continue;
+      this.sums[column] += this.sums[j];
+      this.sums[j] = 0;
+    }
+  }
+
   /** Writes the entries larger than `least`, times `factor`, as a row of `out`. False if there is no room. */
   emit(out: Compressed, row: i32, factor: f64, least: f64): bool {
     let at = out.starts[row];

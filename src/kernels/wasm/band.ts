@@ -14,6 +14,8 @@ const SLACK: f64 = 0.2;
 const REACH: f64 = 0.7;
 /** In a row of unit norm, entries below this are round-off. */
 const NOTHING: f64 = 1e-14;
+/** Fill-in below this is most of a mended row, and of no use to coarsening. A row's own weak ties stay. */
+const FAINT: f64 = 1e-4;
 
 /** Where the unknowns lie, in cells. */
 @unmanaged
@@ -177,6 +179,7 @@ export function mendRows(
       continue;
     }
     const norm = patch.row.norm();
+    patch.row.lump(i, patch.matrix.starts[i + 1] - patch.matrix.starts[i], FAINT * norm);
     if (!patch.row.emit(out, i, 1 / norm, NOTHING * norm)) return i;
     let at = band.starts[number];
     for (let k = 0; k < patch.count; k++) {
