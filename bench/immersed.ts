@@ -29,16 +29,17 @@ function interfaceProblem(dimension: 2 | 3, cells: number, order: 2 | 4): object
   };
 }
 
-/** Times are the processor's, which other work disturbs least. They include the compiler's own threads. */
+/** `processor` is the time of all threads, the compiler's own included. */
 const PRELUDE = `
   const { solve, plan } = await import(process.argv[1]);
   const problem = JSON.parse(process.argv[2]);
   const options = { backend: 'cpu', threads: 1 };
   async function timed(work) {
-    const start = process.cpuUsage();
+    const [started, start] = [performance.now(), process.cpuUsage()];
     const { iterations } = await work();
     const { user, system } = process.cpuUsage(start);
-    return { seconds: (user + system) / 1e6, iterations, bytes: 1024 * process.resourceUsage().maxRSS };
+    const [seconds, processor] = [(performance.now() - started) / 1e3, (user + system) / 1e6];
+    return { seconds, processor, iterations, bytes: 1024 * process.resourceUsage().maxRSS };
   }`;
 
 const WHOLE = 'console.log(JSON.stringify(await timed(() => solve(problem, options))));';
@@ -52,7 +53,10 @@ const WARM = `
   while (runs.length < 41) runs.push(await timed(() => solver.solve({ inside: { f } }, { out })));
   console.log(JSON.stringify(runs.sort((a, b) => a.seconds - b.seconds)[20]));`;
 
-function measure(script: string, problem: object): Record<'seconds' | 'iterations' | 'bytes', number> {
+function measure(
+  script: string,
+  problem: object,
+): Record<'seconds' | 'processor' | 'iterations' | 'bytes', number> {
   const library = new URL('../dist/index.js', import.meta.url).href;
   const flags = ['--input-type=module', '-e', PRELUDE + script, library, JSON.stringify(problem)];
   return JSON.parse(execFileSync(process.execPath, flags, { encoding: 'utf8' }));
@@ -79,10 +83,10 @@ export function benchImmersed(): number {
     })),
   ];
   return runs.filter(({ name, problem, ...most }) => {
-    const { seconds, iterations, bytes } = measure(WHOLE, problem);
+    const { seconds, processor, iterations, bytes } = measure(WHOLE, problem);
     const missed =
       iterations > ITERATIONS || bytes > (most.bytes ?? Infinity) || seconds > (most.seconds ?? Infinity);
-    const time = `${seconds.toFixed(1)} s (${Math.round(seconds / box.seconds)} box solves)`;
+    const time = `${seconds.toFixed(1)} s (${Math.round(seconds / box.seconds)} box solves; processor ${processor.toFixed(1)} s)`;
     const figures = `${(bytes / 1e9).toFixed(2)} GB, ${time}, ${iterations} iterations`;
     console.log(`${name.padEnd(44)}${figures}${missed ? '  MISS' : ''}`);
     return missed;

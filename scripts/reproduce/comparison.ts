@@ -16,3 +16,15 @@ export interface Part {
 
 /** The parts of a topic that can run alone, by name. Each is loaded when its turn comes. */
 export type Parts = Record<string, () => Promise<Part>>;
+
+/**
+ * The factor by which errors fall when the cells double, from the least-squares line of their logarithms.
+ * One error alone varies twofold with the alignment of the grid.
+ */
+export function fittedRatio(cells: readonly number[], errors: readonly number[]): number {
+  const logs = cells.map(Math.log2);
+  const mean = logs.reduce((sum, log) => sum + log) / logs.length;
+  const moment = (values: readonly number[]): number =>
+    values.reduce((sum, value, k) => sum + value * (logs[k] - mean), 0);
+  return 2 ** (moment(errors.map(Math.log2)) / moment(logs));
+}

@@ -1,6 +1,6 @@
 // The bidomain equations against a manufactured solution, and against a paper's self-convergence.
 import { planSimulation, simulate } from '../../../src/index.js';
-import type { Comparison } from '../comparison.js';
+import { fittedRatio, type Comparison } from '../comparison.js';
 import { disc, manufactured } from './bidomain-cases.js';
 
 const GAO = 'Gao, Cai, Henriquez and Ying, A kernel-free boundary integral method for the bidomain equations';
@@ -26,14 +26,18 @@ async function* orders(dimension: number): AsyncIterable<Comparison> {
     const problem = manufactured(dimension, cells);
     errors.push(problem.errors(await simulate(problem.model, { backend: 'cpu' })));
   }
-  for (const field of ['V', 'phi'] as const)
-    for (const [k, cells] of grids.entries())
+  for (const field of ['V', 'phi'] as const) {
+    const largest = errors.map((error) => error[field]);
+    for (const [k, ours] of largest.entries())
       yield {
         source,
-        name: `${dimension}D, ${cells} cells, largest error of ${field}${k ? `, for order ${LEAST_ORDER} from ${grids[0]}` : ''}`,
-        limit: k ? errors[0][field] * (grids[0] / cells) ** LEAST_ORDER : Infinity,
-        ours: errors[k][field],
+        name: `${dimension}D, ${grids[k]} cells, largest error of ${field}`,
+        limit: Infinity,
+        ours,
       };
+    const name = `${dimension}D, fitted ratio of those errors for twice the cells`;
+    yield { source, name, limit: 2 ** -LEAST_ORDER, ours: fittedRatio(grids, largest) };
+  }
 }
 
 async function framesOf(cells: number): Promise<Float64Array[]> {

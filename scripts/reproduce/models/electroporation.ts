@@ -1,7 +1,7 @@
 // Electroporation against the circle's exact solution, and the orders of the paper's five tests. It gives no
 // errors, field strengths or boxes for most of them, so only its orders can be compared.
 import { simulate, type ElectroporationModel, type SimulationResult } from '../../../src/index.js';
-import type { Comparison } from '../comparison.js';
+import { fittedRatio, type Comparison } from '../comparison.js';
 
 const PAPER = 'Leguebe, Poignard and Weynans: error after halving h, from a fit (1/4 is second order)';
 const EXACT = 'Electroporation: the exact solution for a circle, relative errors at 200 cells';
@@ -87,11 +87,7 @@ function difference(coarse: SimulationResult, fine: SimulationResult): { mean: n
 
 /** The row for the least-squares slope of the errors. */
 function order(name: string, published: number, grids: number[], errors: number[]): Comparison {
-  const logs = grids.map(Math.log2);
-  const centre = logs.reduce((sum, log) => sum + log) / logs.length;
-  const moment = (values: number[]): number => values.reduce((sum, v, k) => sum + v * (logs[k] - centre), 0);
-  const slope = moment(errors.map(Math.log2)) / moment(logs);
-  return { source: PAPER, name, published: 2 ** -published, ours: 2 ** slope };
+  return { source: PAPER, name, published: 2 ** -published, ours: fittedRatio(grids, errors) };
 }
 
 async function each<Result>(grids: number[], of: (cells: number) => Promise<Result>): Promise<Result[]> {

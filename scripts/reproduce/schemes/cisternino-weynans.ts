@@ -1,7 +1,7 @@
 // The five problems of Cisternino and Weynans. Problem 2 is a guess and problem 5 has no table, so those
 // are held to their order.
 import { solve, type Problem } from '../../../src/index.js';
-import type { Comparison } from '../comparison.js';
+import { fittedRatio, type Comparison } from '../comparison.js';
 import { CASES, problemOf, type Case } from './cases.js';
 
 const MOST_CELLS = 320;
@@ -36,17 +36,6 @@ async function errorOf(example: Case, n: number): Promise<number> {
   return (await solve(problem, { backend: 'cpu' })).error?.max ?? NaN;
 }
 
-/** Over grids that double. It is a least-squares fit, since one error varies twofold with the alignment. */
-async function fittedRatio(example: Case, grids: readonly number[]): Promise<number> {
-  let [moment, spread] = [0, 0];
-  for (const [k, n] of grids.entries()) {
-    const step = k - (grids.length - 1) / 2;
-    moment += step * Math.log(await errorOf(example, n));
-    spread += step * step;
-  }
-  return Math.exp(moment / spread);
-}
-
 export async function* compare(): AsyncIterable<Comparison> {
   const discs = named('problem 2, k = 2');
   const { source } = discs;
@@ -67,6 +56,8 @@ export async function* compare(): AsyncIterable<Comparison> {
   ];
   for (const [example, grids] of series) {
     const name = `${example.name}, error ratio per halving from N = ${grids[0]}`;
-    yield { source, name, limit: 2 ** -LEAST_ORDER, ours: await fittedRatio(example, grids) };
+    const errors = [];
+    for (const n of grids) errors.push(await errorOf(example, n));
+    yield { source, name, limit: 2 ** -LEAST_ORDER, ours: fittedRatio(grids, errors) };
   }
 }

@@ -1,7 +1,7 @@
 // The four examples of Oevermann and Klein. We have the orders that they fit, but not their errors.
 // Example 2's amplitude is corrected from 2 to 0.2, and example 4's box is inferred.
 import { solve, type Problem } from '../../../src/index.js';
-import type { Comparison } from '../comparison.js';
+import { fittedRatio, type Comparison } from '../comparison.js';
 import { CASES, problemOf } from './cases.js';
 
 /** From 39 to 318. An order takes many grids, since the error depends on where the surface cuts them. */
@@ -56,15 +56,6 @@ const EXAMPLES: { name: string; problem: (cells: number) => Problem; rms: number
   { name: 'example 4', problem: cardioid, rms: 2, max: 2 },
 ];
 
-/** The slope of the least-squares line of -log(error) against log(cells). */
-function fittedOrder(errors: readonly number[]): number {
-  const logs = CELLS.map(Math.log);
-  const mean = logs.reduce((sum, log) => sum + log) / logs.length;
-  const moment = (values: readonly number[]): number =>
-    values.reduce((sum, value, k) => sum + value * (logs[k] - mean), 0);
-  return -moment(errors.map(Math.log)) / moment(logs);
-}
-
 export async function* compare(): AsyncIterable<Comparison> {
   for (const { name, problem, ...orders } of EXAMPLES) {
     const errors = { rms: [] as number[], max: [] as number[] };
@@ -79,7 +70,7 @@ export async function* compare(): AsyncIterable<Comparison> {
         name: `${name}, ${norm} error, 2^-order`,
         published: 2 ** -orders[norm],
         limit: 2 ** (SLACK - Math.min(2, orders[norm])),
-        ours: 2 ** -fittedOrder(errors[norm]),
+        ours: fittedRatio(CELLS, errors[norm]),
       };
   }
 }
