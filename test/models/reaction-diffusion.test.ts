@@ -1,32 +1,28 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
 import type { Backends } from '../../src/host/engine.js';
-import { position3 } from '../../src/host/grid.js';
-import { planSimulation, resumeSimulation, simulate } from '../../src/index.js';
-import type { ReactionDiffusionModel, SimulationResult } from '../../src/index.js';
+import { planSimulation, resumeSimulation } from '../../src/index.js';
+import type { SimulationResult } from '../../src/index.js';
 import type { GpuBackend } from '../../src/kernels/gpu/backend.js';
 import { failure, random, range } from '../kernels/helpers.js';
 import { cpu, engines, gpu } from '../kfbi/engines.js';
+import {
+  BALL,
+  cube,
+  DISC,
+  errorOf,
+  INSULATED,
+  largest,
+  missesOf,
+  model,
+  R,
+  run,
+  type Fields,
+  type Solution,
+} from './reactors.js';
 
-type Fields = Partial<ReactionDiffusionModel>;
-type Solution = (x: number, y: number, z: number) => number;
-
-const R = 0.83;
-const [DISC, BALL] = [`x^2 + y^2 - ${R}^2`, `x^2 + y^2 + z^2 - ${R}^2`];
 const STAR = 'sqrt(x^2 + y^2) - 0.7 - 0.15*cos(5*atan2(y, x))';
 const ISLANDS = '0.5 - cos(2*pi*x) - cos(2*pi*y)';
-const INSULATED = { neumann: 0 };
 const SCHEMES = ['ars', 'sirk', 'leapfrog', 'cnab', 'modified-cnab', 'sbdf2'] as const;
-
-const cube = (dimension: number) => range(1, dimension).map(() => [-1, 1]);
-const model = (fields: Fields) =>
-  ({
-    model: 'reaction-diffusion',
-    box: cube(2),
-    cells: 24,
-    time: { end: 0.2, step: 0.05 },
-    ...fields,
-  }) as ReactionDiffusionModel;
-const run = async (fields: Fields, { engine } = cpu) => simulate(model(fields), { engine: await engine() });
 
 async function open(fields: Fields, { engine } = cpu) {
   const simulation = await planSimulation(model(fields), { engine: await engine() });
@@ -34,13 +30,8 @@ async function open(fields: Fields, { engine } = cpu) {
   return simulation;
 }
 
-const solved = (values: Float64Array) => values.filter((value) => !Number.isNaN(value));
-const largest = (values: Float64Array) => solved(values).reduce((most, v) => Math.max(most, Math.abs(v)), 0);
 const distance = (a: Float64Array, b: Float64Array) => largest(a.map((value, node) => value - b[node]));
 const last = ({ traces }: SimulationResult, name: string) => traces[name].at(-1)!;
-const missesOf = ({ values, grid }: SimulationResult, exact: Solution) =>
-  solved(values.map((value, node) => value - exact(...(position3(grid, node) as [number, number, number]))));
-const errorOf = (result: SimulationResult, exact: Solution) => largest(missesOf(result, exact));
 const rough = (cells: number, dimension = 2) => random((cells + 1) ** dimension).map(Math.abs);
 
 /** J_n(r) / r^n, by its series. */
@@ -350,25 +341,4 @@ describe('both backends', () => {
     await simulation.step(2);
     expect(counters).toMatchObject({ buffers, bindGroups, pipelines, readbacks: readbacks + 2 });
   });
-});
-
-const u = { diffusion: 1 };
-test.each([
-  [{}, /^species: missing/],
-  [{ species: {} }, /^species: is empty/],
-  [{ species: { x: u } }, /^species\.x: .*meaning/],
-  [{ species: { u: { difusion: 1 } } }, /^species\.u\.difusion: .*did you mean .?diffusion/],
-  [{ species: { u: { diffusion: -1 } } }, /^species\.u\.diffusion: must be zero or more/],
-  [{ species: { u: { ...u, reaction: 'u*w' } } }, /^species\.u\.reaction: .*w/],
-  [{ species: { u: { ...u, initial: 'log(x)' } } }, /^species\.u\.initial: is NaN at/],
-  [{ species: { u }, geometry: DISC }, /^species\.u\.surface: missing/],
-  [{ species: { u: { ...u, surface: INSULATED } } }, /^species\.u\.surface: there is no geometry/],
-  [{ species: { u, v: { ...u, walls: 'periodic' } } }, /^species\.v\.walls: x must be periodic/],
-  [{ species: { u }, walls: { dirichlet: 'sqrt(0.1 - t)' } }, /^walls\.dirichlet: is NaN/],
-  [{ species: { u: { diffusion: 0 } }, geometry: DISC, probes: [[0.9, 0]] }, /^probes\[0\]: .*outside/],
-  [{ species: { u }, scheme: 'sbdf' }, /^scheme: .*did you mean .?sbdf2/],
-  [{ species: { u }, scheme: { alpha: 0.5, beta: 1 } }, /^scheme\.alpha: .*unstable/],
-  [{ species: { u }, scheme: { alpha: -0.5, beta: 0.2 } }, /^scheme\.beta: .*unstable/],
-])('refuses %j', async (fields, message) => {
-  await expect(run(fields as Fields)).rejects.toEqual(failure('input', message));
 });

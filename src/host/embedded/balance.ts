@@ -3,6 +3,7 @@
 // arms that end on them (Shortley and Weller). Both are of second order.
 import { notFinite } from '../box/data.js';
 import { refuseValue } from '../cut/data.js';
+import { forEachOnFace } from '../box/faces.js';
 import { indexAlong } from '../grid.js';
 import type { Condition, Field, Walls } from '../problem/spec.js';
 import type { Domain } from './domain.js';
@@ -35,6 +36,8 @@ export class Balances {
   readonly fixed = new Map<number, number>();
   /** The other active nodes that have a boundary within reach, ascending. */
   readonly rows = new Map<number, Balance>();
+  /** A Dirichlet wall whose nodes do not all take its data has the surface's condition here. */
+  readonly boxWalls: Walls;
 
   constructor(
     private readonly domain: Domain,
@@ -52,8 +55,19 @@ export class Balances {
       if (wall) this.fixed.set(node, this.site(wall.condition.g, cut.position(node), wall.normal));
     }
     for (const [node, { pieces }] of hasArms ? cutCells : [])
-      if (!inside[node] && !this.fixed.has(node))
+      if (!inside[node] && !this.fixed.has(node) && pieces.length > 0)
         this.fixed.set(node, this.site(this.surface!.g, pieces[0].position, pieces[0].normal));
+    this.boxWalls = walls.map((pair, axis) => {
+      const [lower, upper] = pair.map((wall, end) => {
+        let isFree = false;
+        if (surface && wall.kind === 'dirichlet')
+          forEachOnFace(grid, axis, end * grid.cells[axis], (node) => {
+            isFree ||= active[node] === 1 && !this.fixed.has(cut.original(node));
+          });
+        return isFree ? (surface as Condition) : wall;
+      });
+      return [lower, upper];
+    });
     for (const node of [...this.fixed.keys(), ...cutCells.keys()])
       for (let k = 0; k < 2 * grid.dimension; k++) near.add(domain.neighbour(node, k >> 1, k & 1));
 
@@ -136,6 +150,9 @@ export class Balances {
     if (site === undefined) return void row.links.push([node, weight]);
     row.data.push([site, weight]);
     row.leak += weight;
+    row.isRegular &&= this.wallsAt(node).some(
+      ({ axis, end }) => this.boxWalls[axis][end].kind === 'dirichlet',
+    );
   }
 
   /** D du/dn = g - alpha u, with u on the boundary, which lies `distance` past the node. */
@@ -169,12 +186,14 @@ export class Balances {
     row.leak += alpha * weight;
   }
 
+  /** Where the shape only comes near a wall, or ends on it, the condition is the surface's. */
   private wallsAt(node: number): { axis: number; end: number; condition: Condition; normal: number[] }[] {
     const { grid } = this.domain;
     return this.walls.flatMap((pair, axis) => {
       const end = [0, grid.cells[axis]].indexOf(indexAlong(grid, node, axis));
-      const condition = pair[end];
-      if (end < 0 || !('g' in condition)) return [];
+      const wall = pair[end];
+      if (end < 0 || !('g' in wall)) return [];
+      const condition = this.domain.meetsWall(node, axis) ? wall : (this.surface as Condition);
       return [{ axis, end, condition, normal: [0, 1, 2].map((a) => (a === axis ? 2 * end - 1 : 0)) }];
     });
   }

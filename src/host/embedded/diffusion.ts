@@ -56,10 +56,11 @@ export function planDiffusion(context: Context, domain: Domain, problem: Diffusi
   const { sites, fixed, warnings } = balances;
   const irregular = [...balances.rows].filter(([, row]) => !row.isRegular);
   const isSealed = walls.flat().every((wall) => wall.kind !== 'neumann' || wall.g.constant === 0);
-  const order = context.order === 4 && irregular.length === 0 && isSealed ? 4 : 2;
+  const isPlainBox = irregular.length === 0 && domain.cutCells.size === 0;
+  const order = context.order === 4 && isPlainBox && isSealed ? 4 : 2;
   const weights = grid.spacing.map((h) => (tau * diffusion) / h ** 2);
   const box: BoxOperator = {
-    axes: boxAxes(domain, walls),
+    axes: boxAxes(domain, balances.boxWalls),
     weights,
     shift: 1,
     mass: order === 4 ? 1 / 12 : 0,

@@ -3,7 +3,7 @@ import { GreenfieldError } from '../../kernels/errors.js';
 import { CutGrid } from '../cut/cut-grid.js';
 import { Partition } from '../geometry/partition.js';
 import { coarseNear } from '../geometry/shape.js';
-import { indexAlong, type Grid } from '../grid.js';
+import { indexAlong, isOnWall, type Grid } from '../grid.js';
 import type { Geometry, Walls } from '../problem/spec.js';
 import { cellCutter, wholeCell, type Cell } from './cells.js';
 
@@ -41,7 +41,9 @@ export class Domain {
     const cutCell = cellCutter(cut);
     for (const node of this.nearSurface()) {
       const cell = cutCell(node);
-      if (cell.pieces.length === 0 || (cell.volume < CRUMB && !this.inside[node])) continue;
+      // An outside node has a whole cell where the surface lies along a wall.
+      const isOnFilm = !this.inside[node] && isOnWall(grid, node);
+      if ((cell.pieces.length === 0 && !isOnFilm) || (cell.volume < CRUMB && !this.inside[node])) continue;
       this.cutCells.set(node, { ...cell, volume: Math.max(cell.volume, CRUMB) });
       this.active[node] = 1;
     }
@@ -62,6 +64,13 @@ export class Domain {
     let next = index + 2 * end - 1;
     if (this.cut.periodic[axis]) next = (next + cells[axis]) % cells[axis];
     return next < 0 || next > cells[axis] ? -1 : node + (next - index) * strides[axis];
+  }
+
+  /** Whether the domain meets the wall of `axis` at a node on it, and does not merely touch it or come near. */
+  meetsWall(node: number, axis: number): boolean {
+    if (this.inside[node]) return true;
+    const around = this.spread(node, (a) => (a === axis ? [] : [0, 1]));
+    return around.some((other) => this.inside[other]);
   }
 
   /** The open share of a face between two active nodes, the same from both; else 0. */
@@ -105,18 +114,19 @@ export class Domain {
   /** The corners of the cells round each crossed edge. */
   private nearSurface(): number[] {
     const near = new Set<number>();
-    for (const { node, axis } of this.cut.crossings) {
-      let nodes = [node];
-      for (let a = 0; a < this.grid.dimension; a++)
-        nodes = nodes
-          .flatMap((from) => [
-            from,
-            ...(a === axis ? [1] : [0, 1]).map((end) => this.neighbour(from, a, end)),
-          ])
-          .filter((next) => next >= 0);
-      for (const corner of nodes) near.add(corner);
-    }
+    for (const { node, axis } of this.cut.crossings)
+      for (const corner of this.spread(node, (a) => (a === axis ? [1] : [0, 1]))) near.add(corner);
     return [...near].sort((p, q) => p - q);
+  }
+
+  /** A node, and those at most one step from it along each axis, towards the given ends. */
+  private spread(node: number, ends: (axis: number) => number[]): number[] {
+    let nodes = [node];
+    for (let a = 0; a < this.grid.dimension; a++)
+      nodes = nodes
+        .flatMap((from) => [from, ...ends(a).map((end) => this.neighbour(from, a, end))])
+        .filter((next) => next >= 0);
+    return nodes;
   }
 
   /** A cell has one value, so it joins the two banks of a gap that runs through it. */

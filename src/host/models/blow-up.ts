@@ -15,3 +15,19 @@ export function blowUp(
   const advice = 'if the true solution stays bounded, shorten time.step';
   return new GreenfieldError('blow-up', `${name} blew up at t = ${formatTime(time)}: ${cause}; ${advice}`);
 }
+
+/**
+ * Throws if the size of a field is not finite after the step that ends at `time`. A reaction carries a NaN to the
+ * other fields within the step, so the one that was largest before is named.
+ */
+export function checkSizes(
+  names: readonly string[],
+  before: Float64Array,
+  after: Float64Array,
+  time: number,
+): void {
+  const [culprit] = [...names.keys()]
+    .filter((k) => !(after[k] < Infinity))
+    .sort((p, q) => before[q] - before[p]);
+  if (culprit !== undefined) throw blowUp(names[culprit], time);
+}

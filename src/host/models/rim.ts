@@ -3,11 +3,29 @@
 import type { Domain } from '../embedded/domain.js';
 import { formatPoint, indexAlong, nodePosition } from '../grid.js';
 import { refuse } from '../problem/check.js';
+import type { Term } from '../problem/value.js';
 
-/** The values of a field as users see them: NaN outside. Changes them in place. */
-export function hideOutside({ inside }: Domain, values: Float64Array): Float64Array {
-  for (let node = 0; node < values.length; node++) if (!inside[node]) values[node] = NaN;
-  return values;
+/** Halvings of a segment, after which a change that remains is a jump. */
+const HALVINGS = 10;
+
+/** Whether much of the change in a value, from one point to another at t = 0, comes at one place. */
+export function jumpsBetween(term: Term, from: readonly number[], to: readonly number[]): boolean {
+  if (term.nodal) return false;
+  const f = (share: number): number => {
+    const [x, y, z] = from.map((start, a) => start + share * (to[a] - start));
+    return term.at(x, y, z, 0, 0, 0, 0);
+  };
+  let [a, b, fa, fb] = [0, 1, f(0), f(1)];
+  let most = Math.max(Math.abs(fb - fa), 1e-9 * Math.abs(fa));
+  for (let k = 0; k < HALVINGS; k++) {
+    const middle = (a + b) / 2;
+    const value = f(middle);
+    if (Math.abs(value - fa) > Math.abs(fb - value)) [b, fb] = [middle, value];
+    else [a, fa] = [middle, value];
+    most = Math.max(most, Math.abs(fb - fa));
+    if (!(Math.abs(fb - fa) > most / 3)) return false;
+  }
+  return true;
 }
 
 export class Rim {
@@ -31,6 +49,8 @@ export class Rim {
    */
   extend(given: Float64Array, path: string, before?: Float64Array): Float64Array {
     const { inside, grid } = this.domain;
+    if (given.length !== grid.size)
+      refuse(path, `expected one value per node, ${grid.size}, not ${given.length}`);
     const values = given.map((value, node) => (inside[node] ? value : 0));
     const bad = values.findIndex((value) => !Number.isFinite(value));
     if (bad >= 0)
@@ -46,14 +66,20 @@ export class Rim {
     return values;
   }
 
-  /** The inside node that is nearest to a node of the rim. */
-  nearest(node: number): number {
-    const { inside, grid } = this.domain;
+  /** The nearest of the inside nodes round a node of the rim. A part thinner than a cell may have none. */
+  beside(node: number): number | undefined {
     for (const direction of this.directions) {
       const [first] = this.ray(node, direction);
       if (first !== undefined) return first;
     }
-    // The node is on a part that is thinner than a cell.
+    return undefined;
+  }
+
+  /** The inside node that is nearest to a node of the rim. With none beside it, the whole grid is searched. */
+  nearest(node: number): number {
+    const beside = this.beside(node);
+    if (beside !== undefined) return beside;
+    const { inside, grid } = this.domain;
     let [best, least] = [-1, Infinity];
     for (let other = inside.indexOf(1); other >= 0; other = inside.indexOf(1, other + 1)) {
       let square = 0;

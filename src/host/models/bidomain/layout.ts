@@ -9,7 +9,7 @@ import { refuse } from '../../problem/check.js';
 import type { Term } from '../../problem/value.js';
 import type { Setup } from '../model.js';
 import type { Reader } from '../read.js';
-import { Rim } from '../rim.js';
+import { jumpsBetween, Rim } from '../rim.js';
 
 /** By dimension: the points along each axis of a cell that the edge of a region crosses. */
 const SAMPLES: Record<number, number> = { 2: 8, 3: 4 };
@@ -52,6 +52,17 @@ export class Layout {
         if (!Number.isFinite(values[node])) throw notFinite(term, values[node], nodePosition(grid, source));
       }
     });
+    return values;
+  }
+
+  /** As `sample`, but a value that jumps on the way out to the rim is taken from inside. */
+  sampleState(term: Term): Float64Array {
+    const { grid, rim } = this;
+    const values = this.sample(term);
+    for (const node of rim.nodes) {
+      const inner = rim.beside(node) ?? node;
+      if (jumpsBetween(term, position3(grid, inner), position3(grid, node))) values[node] = values[inner];
+    }
     return values;
   }
 

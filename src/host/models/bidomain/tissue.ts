@@ -4,11 +4,11 @@ import type { Interpolant } from '../../cut/interpolate.js';
 import type { Stage } from '../../embedded/solver.js';
 import type { Context } from '../../method.js';
 import { refuse } from '../../problem/check.js';
-import { blowUp } from '../blow-up.js';
+import { checkSizes } from '../blow-up.js';
 import type { Run, Saved, Setup, Snapshot, StepReport } from '../model.js';
 import { probeWeights } from '../probes.js';
 import { Reader } from '../read.js';
-import { hideOutside } from '../rim.js';
+import { readRuns, snapshotOf, writeRuns } from '../stack.js';
 import { planProbes, planSizes, type Gauge } from './gauges.js';
 import { Layout } from './layout.js';
 import { readSettings, type Settings } from './settings.js';
@@ -77,7 +77,7 @@ export class Tissue implements Run {
   }
 
   start(): Promise<void> {
-    return this.load(this.settings.initial.map((term) => this.layout.sample(term)));
+    return this.load(this.settings.initial.map((term) => this.layout.sampleState(term)));
   }
 
   async advance(time: number): Promise<StepReport> {
@@ -104,23 +104,18 @@ export class Tissue implements Run {
 
   async read(name: string): Promise<Snapshot> {
     const { layout, settings } = this;
-    let values: Float64Array;
-    if (name === 'phi') {
-      await this.findPotential();
-      [values] = await this.fetch(this.observer.fields[0]);
-      layout.centre(values);
-    } else values = (await this.fetch())[settings.kinetics.names.indexOf(name)].slice();
-    const shape = layout.grid.cells.map((cells) => cells + 1).reverse();
-    return { values: hideOutside(layout.domain, values), shape };
+    if (name !== 'phi')
+      return snapshotOf(layout.domain, (await this.fetch())[settings.kinetics.names.indexOf(name)]);
+    await this.findPotential();
+    const [values] = await this.fetch(this.observer.fields[0]);
+    layout.centre(values);
+    return snapshotOf(layout.domain, values);
   }
 
   async write(name: string, values: Float64Array): Promise<void> {
-    const { grid, rim } = this.layout;
     if (name === 'phi') refuse(name, 'follows from V and the stimuli, so it cannot be set');
-    if (values.length !== grid.size)
-      refuse(name, `expected one value per node, ${grid.size}, not ${values.length}`);
     const [runs, k] = [await this.fetch(), this.settings.kinetics.names.indexOf(name)];
-    await this.load(runs.with(k, rim.extend(values, name, runs[k])));
+    await this.load(runs.with(k, this.layout.rim.extend(values, name, runs[k])));
   }
 
   retune(parameters: ReadonlyMap<string, number>): boolean {
@@ -183,11 +178,7 @@ export class Tissue implements Run {
         ...stages.map((stage) => stage.check(scale)),
       ]);
       if (passed.includes(false)) continue;
-      // The kinetics carry a NaN to the other fields within the step. The one that was largest is the likely source.
-      const [culprit] = [...sizes.keys()]
-        .filter((k) => !(sizes[k] < Infinity))
-        .sort((p, q) => this.sizes[q] - this.sizes[p]);
-      if (culprit !== undefined) throw blowUp(this.settings.kinetics.names[culprit], end);
+      checkSizes(this.settings.kinetics.names, this.sizes, sizes, end);
       this.sizes = sizes;
       return traces;
     }
@@ -218,19 +209,13 @@ export class Tissue implements Run {
     return Float64Array.from([...own].toSpliced(count, 0, ...phi));
   }
 
-  /** The runs of nodes in a vector. */
-  private async fetch(vector: Vector = this.splitting.state): Promise<Float64Array[]> {
-    const { size } = this.layout.grid;
-    const all = new Float64Array(vector.length);
-    await this.device.read(vector, all);
-    return Array.from({ length: all.length / size }, (_, run) => all.subarray(run * size, (run + 1) * size));
+  private fetch(vector: Vector = this.splitting.state): Promise<Float64Array[]> {
+    return readRuns(this.device, vector, this.layout.grid);
   }
 
   private async load(runs: readonly Float64Array[]): Promise<void> {
     const { state, revert } = this.splitting;
-    const all = new Float64Array(state.length);
-    runs.forEach((values, run) => all.set(values, run * this.layout.grid.size));
-    this.device.write(state, all);
+    writeRuns(this.device, state, this.layout.grid, runs);
     revert();
     this.forget();
     this.sizes = await this.gauges.sizes();

@@ -1,54 +1,67 @@
 // Where expressions are read for the nodes of the rim, and the initial state.
-import { OPERATORS } from '../../../kernels/arithmetic/operators.js';
+import { COMPARISONS, OPERATORS } from '../../../kernels/arithmetic/operators.js';
 import { notFinite } from '../../box/data.js';
 import type { Domain } from '../../embedded/domain.js';
 import { toProgram } from '../../expression/program.js';
 import { AXIS_NAMES, forEachRow, nodePosition, position3 } from '../../grid.js';
-import type { Rim } from '../rim.js';
+import type { Setup } from '../model.js';
+import { jumpsBetween, type Rim } from '../rim.js';
 import type { Species } from './species.js';
 
+type Point = readonly number[];
+
 /** For some nodes of the rim, the point that stands in for them. */
-export type StandIns = ReadonlyMap<number, readonly number[]>;
+export type StandIns = ReadonlyMap<number, Point>;
 
 /**
  * A node of the rim is read in its own place, since an error of the order of a cell there would ring. But
- * where data stop being finite outside the domain, it is read on the surface, or else at a node inside.
+ * where data jump or stop being finite on the way out to it, it is read on the surface, or else at a node inside.
  */
 export function findStandIns(
   domain: Domain,
   rim: Rim,
   species: readonly Species[],
-  parameters: ReadonlyMap<string, number>,
+  { parameters, step }: Pick<Setup, 'parameters' | 'step'>,
 ): StandIns {
   const { instructions } = toProgram(...species.map(({ reaction }) => reaction));
-  const variables = new Map([...parameters, ['t', 0]]);
-  const values: number[] = [];
-  /** Every part of a reaction counts, since a branch that is idle now may be taken later. */
-  const faultsAt = ([x, y, z]: readonly number[]): number => {
+  const variables = new Map([...parameters, ['t', step]]);
+  /** Every part of the reactions, since a branch that is idle now may be taken later; then the initial values. */
+  const valuesAt = ([x, y, z]: Point): number[] => {
     [x, y, z].forEach((coordinate, axis) => variables.set(AXIS_NAMES[axis], coordinate));
-    let faults = 0;
-    for (const { name, initial } of species) {
-      const value = initial.nodal ? NaN : initial.at(x, y, z, 0, 0, 0, 0);
-      variables.set(name, value);
-      if (!Number.isFinite(value)) faults++;
+    const initials = species.map(({ initial }) => (initial.nodal ? NaN : initial.at(x, y, z, 0, 0, 0, 0)));
+    species.forEach(({ name }, s) => variables.set(name, initials[s]));
+    const values: number[] = [];
+    for (const part of instructions) {
+      if (part.kind === 'number') values.push(part.value);
+      else if (part.kind === 'variable') values.push(variables.get(part.name) as number);
+      else if (part.kind === 'apply')
+        values.push(OPERATORS[part.operator](...part.operands.map((k) => values[k])));
+      else values.push(0);
     }
-    instructions.forEach((step, i) => {
-      if (step.kind === 'number') values[i] = step.value;
-      if (step.kind === 'variable') values[i] = variables.get(step.name) as number;
-      if (step.kind === 'apply') values[i] = OPERATORS[step.operator](...step.operands.map((k) => values[k]));
-      if (!Number.isFinite(values[i])) faults++;
-    });
-    return faults;
+    return values.concat(initials);
+  };
+  const switches = instructions.flatMap((part, k) =>
+    part.kind === 'apply' && (part.operator in COMPARISONS || part.operator === 'sign') ? k : [],
+  );
+  const faultsAt = (point: Point, inner: Point): number => {
+    const [near, far] = [valuesAt(inner), valuesAt(point)];
+    return (
+      far.filter((value) => !Number.isFinite(value)).length +
+      switches.filter((k) => far[k] !== near[k]).length +
+      species.filter(({ initial }) => jumpsBetween(initial, inner, point)).length
+    );
   };
 
-  const standIns = new Map<number, readonly number[]>();
+  const standIns = new Map<number, Point>();
   for (const node of rim.nodes) {
-    let fewest = faultsAt(position3(domain.grid, node));
+    const beside = rim.beside(node);
+    let fewest = faultsAt(position3(domain.grid, node), position3(domain.grid, beside ?? node));
     if (fewest === 0) continue;
+    const inner = position3(domain.grid, rim.nearest(node));
     const { pieces } = domain.cell(domain.cut.original(node));
-    const nearest = pieces.reduce((a, b) => (Math.abs(b.distance) < Math.abs(a.distance) ? b : a));
-    for (const point of [nearest.position, position3(domain.grid, rim.nearest(node))]) {
-      const faults = faultsAt(point);
+    const [nearest] = pieces.toSorted((a, b) => Math.abs(a.distance) - Math.abs(b.distance));
+    for (const point of nearest ? [nearest.position, inner] : [inner]) {
+      const faults = faultsAt(point, inner);
       if (faults < fewest) standIns.set(node, point);
       fewest = Math.min(fewest, faults);
     }

@@ -2,17 +2,22 @@
 import type { Workspace } from '../../../kernels/backend.js';
 import { Domain } from '../../embedded/domain.js';
 import type { Context } from '../../method.js';
-import { refuse } from '../../problem/check.js';
-import { blowUp } from '../blow-up.js';
+import { checkSizes, formatTime } from '../blow-up.js';
 import type { Run, Saved, Setup, Snapshot, StepReport } from '../model.js';
 import { Reader } from '../read.js';
-import { hideOutside, Rim } from '../rim.js';
+import { Rim } from '../rim.js';
+import { readRuns, snapshotOf, writeRuns } from '../stack.js';
 import { planGauges, type Gauges, type Reading } from './gauges.js';
 import { findStandIns, initialState, type StandIns } from './initial.js';
 import { readScheme, type Formula, type Scheme } from './schemes.js';
 import { commonWalls, readSpecies, type Species } from './species.js';
 import { planStepping, type Solve, type Stepping } from './stepping.js';
 import { Store } from './store.js';
+
+/** A step that multiplies a species by more than this does not resolve it. */
+const RUNAWAY = 2;
+/** Below this D dt / h^2, the layer that a mismatch of initial and wall values makes stays within a cell for long. */
+const THIN_LAYER = 0.01;
 
 export class Reactor implements Run {
   readonly names: readonly string[];
@@ -32,11 +37,15 @@ export class Reactor implements Run {
   /** Takes the first steps of a two-step scheme. */
   private readonly opening?: Stepping;
   private readonly solves: readonly Solve[];
+  /** Whether the state is given the Dirichlet data before the first step. */
+  private readonly imposes: boolean;
   private time = 0;
   /** The steps since the start, or since the last change. */
   private age = 0;
   /** The largest magnitude of each species. */
   private sizes: Float64Array = new Float64Array(0);
+  /** The factors by which the last step changed them. */
+  private growth: Float64Array = new Float64Array(0);
 
   constructor(
     private readonly setup: Setup,
@@ -48,7 +57,7 @@ export class Reactor implements Run {
     const species = (this.species = readSpecies(setup, (this.reader = new Reader(setup))));
     const domain = (this.domain = new Domain(grid, geometry, commonWalls(species)));
     this.rim = new Rim(domain);
-    this.standIns = findStandIns(domain, this.rim, species, parameters);
+    this.standIns = findStandIns(domain, this.rim, species, setup);
     const store = new Store(device, domain, species.length, 'start' in scheme, this.standIns, parameters);
     this.store = store;
     this.gauges = planGauges(device, domain, species, store, setup.probes);
@@ -61,7 +70,14 @@ export class Reactor implements Run {
     this.names = species.map(({ name }) => name);
     this.traces = this.gauges.names;
     this.order = this.main.order;
+    // Numerov's scheme would show a layer that it cannot resolve as an overshoot of 10% of the mismatch.
+    const thin = (THIN_LAYER * Math.max(...grid.spacing) ** 2) / setup.step;
+    this.imposes =
+      scheme.reflects ||
+      (this.order === 4 && species.some(({ diffusion }) => diffusion > 0 && diffusion < thin));
     this.warnings = [...domain.warnings, ...this.main.warnings, ...(scheme.warning ? [scheme.warning] : [])];
+    if (this.names.includes('e'))
+      this.warnings.push('species.e: in reactions, e is this species and not 2.718; write exp(x) for e^x');
   }
 
   start(): Promise<void> {
@@ -74,7 +90,7 @@ export class Reactor implements Run {
     const stepping = this.age < (scheme.start?.steps ?? 0) ? (this.opening as Stepping) : this.main;
     let reading: Reading;
     try {
-      if (scheme.reflects && this.age === 0) stepping.impose(time);
+      if (this.imposes && this.age === 0) stepping.impose(time);
       reading = await this.attempt(stepping, time);
     } catch (error) {
       this.forget();
@@ -82,6 +98,7 @@ export class Reactor implements Run {
       throw error;
     }
     store.commit();
+    this.watch(reading.sizes, time + this.setup.step);
     [this.time, this.sizes] = [time + this.setup.step, reading.sizes];
     this.age++;
     const iterations = stepping.solves.reduce((sum, { stage }) => sum + stage.accept(), 0);
@@ -96,14 +113,10 @@ export class Reactor implements Run {
   }
 
   async read(name: string): Promise<Snapshot> {
-    const values = (await this.fetch())[this.names.indexOf(name)].slice();
-    const shape = this.setup.grid.cells.map((cells) => cells + 1).reverse();
-    return { values: hideOutside(this.domain, values), shape };
+    return snapshotOf(this.domain, (await this.fetch())[this.names.indexOf(name)]);
   }
 
   async write(name: string, values: Float64Array): Promise<void> {
-    const { size } = this.setup.grid;
-    if (values.length !== size) refuse(name, `expected one value per node, ${size}, not ${values.length}`);
     const [runs, s] = [await this.fetch(), this.names.indexOf(name)];
     runs[s] = this.rim.extend(values, name, runs[s]);
     await this.load(runs.slice(0, this.names.length));
@@ -154,28 +167,32 @@ export class Reactor implements Run {
       );
       const [reading, ...passed] = await Promise.all([pending, ...checks]);
       if (passed.includes(false)) continue;
-      // A reaction carries a NaN to other species within the step. The one that was largest is the likely source.
-      const [culprit] = [...this.names.keys()]
-        .filter((s) => !(reading.sizes[s] < Infinity))
-        .sort((p, q) => this.sizes[q] - this.sizes[p]);
-      if (culprit === undefined) return reading;
-      throw blowUp(this.names[culprit], time + this.setup.step);
+      checkSizes(this.names, this.sizes, reading.sizes, time + this.setup.step);
+      return reading;
     }
   }
 
-  /** The runs of the store's state: the species, and then their memory. */
-  private async fetch(): Promise<Float64Array[]> {
-    const { size } = this.setup.grid;
-    const all = new Float64Array(this.store.state.length);
-    await this.device.read(this.store.state, all);
-    return Array.from({ length: all.length / size }, (_, run) => all.subarray(run * size, (run + 1) * size));
+  /** Growth from zero, as a power of t, slows at once. That of a blow-up or an unstable step does not. */
+  private watch(sizes: Float64Array, time: number): void {
+    const before = this.growth;
+    this.growth = sizes.map((size, s) => size / this.sizes[s]);
+    this.names.forEach((name, s) => {
+      const path = `species.${name}.reaction:`;
+      const runsAway = this.age > 0 && before[s] > RUNAWAY && this.growth[s] > 0.99 * before[s];
+      if (!runsAway || this.warnings.some((warning) => warning.startsWith(path))) return;
+      this.warnings.push(
+        `${path} ${name} more than doubles in each step at t = ${formatTime(time)}, so it is not resolved. Either it blows up, or time.step is too long`,
+      );
+    });
   }
 
-  /** Runs that are left out are zero. */
+  /** The runs of the store's state: the species, and then their memory. */
+  private fetch(): Promise<Float64Array[]> {
+    return readRuns(this.device, this.store.state, this.setup.grid);
+  }
+
   private async load(runs: readonly Float64Array[]): Promise<void> {
-    const all = new Float64Array(this.store.state.length);
-    runs.forEach((values, run) => all.set(values, run * this.setup.grid.size));
-    this.device.write(this.store.state, all);
+    writeRuns(this.device, this.store.state, this.setup.grid, runs);
     this.store.revert();
     this.forget();
     await this.measure();

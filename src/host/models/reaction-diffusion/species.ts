@@ -24,7 +24,11 @@ const FIELDS = ['diffusion', 'reaction', 'initial', 'surface', 'walls', 'exact']
 export function readSpecies(setup: Setup, read: Reader): Species[] {
   const { species, walls } = setup.fields;
   if (!isObject(species)) expected('species', 'an object with an entry for each species', species);
-  const names = namesIn(species).map((name) => read.name(name, `species.${name}`));
+  // Letters that a species may take over, since reactions can do without their other meaning.
+  const spare = setup.grid.dimension === 2 ? ['e', 'z'] : ['e'];
+  const names = namesIn(species).map((name) =>
+    spare.includes(name) ? name : read.name(name, `species.${name}`),
+  );
   if (names.length === 0) refuse('species', 'is empty; name at least one');
   const shared = read.walls(walls, 'walls');
 
