@@ -3,6 +3,7 @@ import { CASES } from '../../scripts/reproduce/schemes/cases.js';
 import { onCentres } from '../../scripts/reproduce/schemes/cisternino-weynans.js';
 import type { Problem } from '../../src/index.js';
 import { cpu, gpu } from '../kfbi/engines.js';
+import { own } from './own.js';
 
 const method = 'cisternino-weynans';
 const run = (problem: Problem) => cpu.run(problem, { method });
@@ -14,17 +15,6 @@ async function shareOf(name: string) {
   const [{ cells, error }] = example.published;
   return (await errorOf(onCentres(example, cells[0]))) / error;
 }
-
-const own = {
-  box: [
-    [-1, 1],
-    [-1, 1],
-  ],
-  cells: [24, 18],
-  geometry: '(x - 0.03)^2 + 2*(y + 0.02)^2 + x*y - 0.3',
-  inside: { beta: '5 + x*y', kappa: '1 + x^2', exact: 'exp(x)*cos(y) + x*y^2' },
-  outside: { beta: '2 + sin(pi*x)', exact: 'sin(pi*x + 1)*cos(pi*y)' },
-} satisfies Problem;
 
 describe('cisternino-weynans', () => {
   it.each(['problem 3, k = 10', 'problem 4, b = 10', 'problem 4, b = 1000'])(

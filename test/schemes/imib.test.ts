@@ -3,21 +3,11 @@ import { CASES, problemOf } from '../../scripts/reproduce/schemes/cases.js';
 import { ON_A_LINE, strip } from '../../scripts/reproduce/schemes/imib.js';
 import { plan, type Problem } from '../../src/index.js';
 import { cpu, gpu } from '../kfbi/engines.js';
+import { own } from './own.js';
 
 const method = 'imib';
 const run = (problem: Problem) => cpu.run(problem, { method });
 const errorOf = async (problem: Problem) => (await run(problem)).error!.max;
-
-const own = {
-  box: [
-    [-1, 1],
-    [-1, 1],
-  ],
-  cells: [24, 18],
-  geometry: '(x - 0.03)^2 + 2*(y + 0.02)^2 + x*y - 0.3',
-  inside: { beta: '5 + x*y', kappa: '1 + x^2', exact: 'exp(x)*cos(y) + x*y^2' },
-  outside: { beta: '2 + sin(pi*x)', exact: 'sin(pi*x + 1)*cos(pi*y)' },
-} satisfies Problem;
 
 describe('imib', () => {
   it.each(ON_A_LINE)('gives the printed digits on a line of %i cells', async (cells, published) => {

@@ -1,5 +1,5 @@
 // The coefficients of one side's equation, at any place on that side.
-import type { CutGrid } from '../cut/cut-grid.js';
+import { sidesByRegion, type CutGrid } from '../cut/cut-grid.js';
 import { ownField, refuseValue } from '../cut/data.js';
 import { isPositiveDefinite } from '../problem/side.js';
 import type { Field, PointFunction, SideSpec, Spec } from '../problem/spec.js';
@@ -68,8 +68,6 @@ export class Material {
 }
 
 /** By region; undefined where none is solved. */
-export function materialsOf(cut: CutGrid, { sides }: Spec): (Material | undefined)[] {
-  const materials: (Material | undefined)[] = [];
-  for (const side of sides) materials[side.region] = new Material(cut, side);
-  return materials;
+export function materialsOf(cut: CutGrid, spec: Spec): (Material | undefined)[] {
+  return sidesByRegion(spec).map((side) => side && new Material(cut, side));
 }
